@@ -1,0 +1,1 @@
+"""Scripts that measure speed and memory. Run each as `python -m benchmarks.NAME`."""
