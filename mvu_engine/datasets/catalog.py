@@ -1,0 +1,179 @@
+"""The built-in data sets, by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+
+from mvu_engine.datasets import manifolds, measured
+from mvu_engine.datasets.dataset import Dataset
+from mvu_engine.datasets.sampling import SAMPLINGS, Sampler
+from mvu_engine.datasets.turning import turning_image
+
+MIN_SAMPLES = 2
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A data set before it is drawn. `n_samples` and `n_neighbors` are its defaults."""
+
+    title: str
+    draw: Callable[[Sampler], manifolds.Fields]
+    n_samples: int
+    n_neighbors: int
+    description: str
+    max_samples: int = 100_000
+    generated: bool = True
+
+
+DATASETS: dict[str, Entry] = {
+    "swiss_roll": Entry(
+        "Swiss roll",
+        manifolds.swiss_roll,
+        400,
+        6,
+        "A flat sheet, rolled up. A good unfolding recovers the rectangle.",
+    ),
+    "swiss_hole": Entry(
+        "Swiss roll with a hole",
+        manifolds.swiss_hole,
+        400,
+        6,
+        "A rolled sheet with a window cut out. Shortest paths bend round the hole, which misleads Isomap but not MVU.",
+    ),
+    "s_curve": Entry(
+        "S-curve",
+        manifolds.s_curve,
+        300,
+        6,
+        "A flat sheet bent into an S. A good unfolding recovers the rectangle.",
+    ),
+    "spiral": Entry(
+        "2-D spiral",
+        manifolds.spiral,
+        150,
+        3,
+        "A string coiled in the plane. Pulled taut, it needs one dimension.",
+    ),
+    "trefoil": Entry(
+        "Trefoil knot",
+        manifolds.trefoil,
+        200,
+        4,
+        "A knotted loop, which unties into a circle. A loop has one dimension but needs two to be drawn.",
+    ),
+    "helix": Entry(
+        "Helix",
+        manifolds.helix,
+        150,
+        3,
+        "A spring of three turns. Pulled taut, it needs one dimension.",
+    ),
+    "fishbowl": Entry(
+        "Fishbowl",
+        manifolds.fishbowl,
+        400,
+        6,
+        "A flat disc wrapped onto a sphere, keeping angles but not lengths. Points crowd at the rim, and only conformal rescaling recovers the disc.",
+    ),
+    "sphere": Entry(
+        "Sphere",
+        manifolds.sphere,
+        300,
+        6,
+        "A closed surface. No method can lay it flat without tearing or squashing it.",
+    ),
+    "linked_rings": Entry(
+        "Linked rings",
+        manifolds.linked_rings,
+        200,
+        4,
+        "Two rings that never touch, so the neighbour graph falls into two pieces and is bridged.",
+    ),
+    "noise": Entry(
+        "Gaussian noise",
+        manifolds.noise,
+        200,
+        6,
+        "Ten independent Gaussian columns. There is nothing to find, so any pattern is the method's own.",
+    ),
+    "turning_image": Entry(
+        "Turning image",
+        turning_image,
+        120,
+        4,
+        "An arrow drawn in 20 × 20 pixels, through one full turn. The images form a loop in 400 dimensions.",
+    ),
+    "iris": Entry(
+        "Iris",
+        measured.iris,
+        150,
+        6,
+        "Four measurements of flowers of three species. One species lies apart, so the neighbour graph is bridged.",
+        max_samples=150,
+        generated=False,
+    ),
+    "wine": Entry(
+        "Wine",
+        measured.wine,
+        178,
+        6,
+        "Thirteen chemical measurements, standardised, of wines from three cultivars.",
+        max_samples=178,
+        generated=False,
+    ),
+    "digits": Entry(
+        "Digits",
+        measured.digits,
+        300,
+        6,
+        "Handwritten digits in 8 × 8 pixels: ten clusters rather than one sheet.",
+        max_samples=1797,
+        generated=False,
+    ),
+}
+
+
+def load_dataset(
+    name: str,
+    n_samples: int | None = None,
+    noise: float | None = None,
+    seed: int = 0,
+    sampling: str = "even",
+) -> Dataset:
+    """Draw a built-in data set.
+
+    Parameters
+    ----------
+    name : a key of `DATASETS`.
+    n_samples : the number of rows; by default, one that unfolds in a second or two. A real data
+        set gives a random share of each class, and never more rows than it has.
+    noise : the standard deviation of Gaussian noise added to every value, in the data's own
+        units. None adds none. The true coordinates stay those of the clean points.
+    seed : the same seed gives the same points, whatever the noise.
+    sampling : "even" spreads points by a low-discrepancy sequence; "random" draws them
+        independently, which leaves clumps and gaps.
+    """
+    if name not in DATASETS:
+        raise ValueError(f"There is no data set {name!r}. Choose one of: {', '.join(DATASETS)}.")
+    entry = DATASETS[name]
+    n_samples = entry.n_samples if n_samples is None else n_samples
+    if not isinstance(n_samples, Integral) or n_samples < MIN_SAMPLES:
+        raise ValueError(f"n_samples must be a whole number from {MIN_SAMPLES}, not {n_samples!r}.")
+    if noise is not None and not (isinstance(noise, Real) and 0 <= noise < np.inf):
+        raise ValueError(f"noise must be a finite number from 0, not {noise!r}.")
+    if sampling not in SAMPLINGS:
+        raise ValueError(f"sampling must be 'even' or 'random', not {sampling!r}.")
+
+    rng = np.random.default_rng(seed)
+    fields = entry.draw(Sampler(int(n_samples), sampling == "even", rng))
+    if noise:
+        fields["X"] = fields["X"] + rng.normal(scale=noise, size=fields["X"].shape)
+        added = f"Gaussian noise of standard deviation {noise:g} was added to every value."
+        fields["notes"] = (*fields.get("notes", ()), added)
+    if fields["X"].shape[1] <= 3:
+        fields["feature_names"] = tuple("xyz"[: fields["X"].shape[1]])
+    return Dataset(
+        name, entry.title, n_neighbors=entry.n_neighbors, description=entry.description, **fields
+    )
