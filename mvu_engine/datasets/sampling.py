@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import qmc
 
 SAMPLINGS = ("even", "random")
 
@@ -20,17 +19,30 @@ class Sampler:
     def interval(self) -> np.ndarray:
         """(n,) ascending values in [0, 1)."""
         if self.even:
-            return (np.arange(self.n) + self.rng.random()) / self.n
+            return (np.arange(self.n) + self.rng.uniform(0.4, 0.6, self.n)) / self.n
         return np.sort(self.rng.random(self.n))
 
     def square(self, keep: Callable[[np.ndarray], np.ndarray] | None = None) -> np.ndarray:
         """(n, 2) points of the unit square, from the part of it that `keep` accepts."""
-        halton = qmc.Halton(2, rng=self.rng)
-        points = np.empty((0, 2))
-        while len(points) < self.n:
-            more = halton.random(self.n) if self.even else self.rng.random((self.n, 2))
-            points = np.vstack([points, more if keep is None else more[keep(more)]])
-        return points[: self.n]
+        size = self.n
+        while True:
+            points = self._lattice(size) if self.even else self.rng.random((size, 2))
+            if keep is not None:
+                points = points[keep(points)]
+            if len(points) >= self.n:
+                return points[: self.n]
+            size = max(size + 1, size * self.n // max(len(points), 1))
+
+    def _lattice(self, size: int) -> np.ndarray:
+        """A randomly shifted golden-ratio lattice, which is even on a sheet of any proportions.
+
+        Halton's sequence leaves corners empty enough to short-circuit one default roll in twenty.
+        """
+        # In this order, the first rows alone also cover the square.
+        index = np.argsort(np.arange(size) * np.sqrt(2) % 1)[:, None]
+        # A perfect lattice has tied distances, and rounding would decide who is a neighbour.
+        shift = self.rng.random(2) + 1e-3 * self.rng.random((size, 2)) / np.sqrt(size)
+        return (shift + index * np.array([1 / size, (np.sqrt(5) - 1) / 2])) % 1
 
 
 def by_arc_length(
