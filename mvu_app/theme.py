@@ -1,0 +1,59 @@
+"""One look for every page: a colour-blind-safe palette that reads on white and on black.
+
+Figures leave backgrounds, fonts and grids unset, so that they follow the visitor's theme.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+ASSETS = Path(__file__).parent / "assets"
+
+# Okabe and Ito's colours, with Tol's wine, olive and violet in place of black and pale yellow.
+BLUE, ORANGE, GREEN, PINK, SKY = "#1F83C4", "#E69F00", "#009E73", "#CC79A7", "#56B4E9"
+VERMILION, GREY = "#D55E00", "#8C929C"
+CLASSES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, "#7F62C9", "#A5A533", "#A83A68", GREY)
+ALERT = "#E8322B"
+"""For what is wrong, such as short circuits."""
+FAINT = "rgba(140, 146, 156, 0.4)"
+"""For edges, guides and whatever else is only context."""
+# Viridis without its two ends, which vanish on black and on white.
+SEQUENTIAL = ("#54429B", "#3D63A3", "#2A859B", "#21A585", "#5CC863", "#B5DE2B", "#F2D21F")
+DIVERGING = (BLUE, "#8FBBDA", "#D9DBDE", "#E6A877", VERMILION)
+
+HEIGHT = 440
+"""The tallest figure that fits under a heading and a row of tabs at 1280 × 720."""
+
+
+def apply() -> None:
+    """Style the page, and keep every 3-D chart's camera where the user leaves it."""
+    style = (ASSETS / "page.css").read_text(encoding="utf-8")
+    script = (ASSETS / "keep_camera.js").read_text(encoding="utf-8")
+    st.html(f"<style>{style}</style>")
+    with st.container(key="page_script"):
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+
+
+def heading(title: str, summary: str = "") -> None:
+    """A page's title and one line about it, in little height. Both are Markdown."""
+    with st.container(key="page_heading", horizontal=True, vertical_alignment="bottom"):
+        st.title(title, anchor=False, width="content")
+        if summary:
+            st.caption(summary, width="content")
+
+
+def show(figure: go.Figure, key: str, **extra: Any) -> Any:
+    """Draw a figure; further keywords, such as ``on_select``, go to ``st.plotly_chart``.
+
+    A 3-D camera is remembered by `key`, so it holds when the figure changes.
+    """
+    if figure.layout.colorway is None:
+        figure.update_layout(colorway=CLASSES)
+    config = {
+        "displaylogo": False,
+        "showSendToCloud": False,
+        "toImageButtonOptions": {"filename": key, "scale": 2},
+    }
+    return st.plotly_chart(figure, key=key, config=config | extra.pop("config", {}), **extra)
