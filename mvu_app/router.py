@@ -15,7 +15,7 @@ def raised_by_engine(error: ValueError) -> bool:
     return origin.is_relative_to(Path(mvu_engine.__file__).parent)
 
 
-st.set_page_config(page_icon=":material/gesture:", layout="wide")
+st.set_page_config(page_icon=theme.ASSETS / "icon.svg", layout="wide")
 home = st.Page(page_file("mvu"), title=PAGES["mvu"], url_path="home", default=True)
 others = [
     st.Page(page_file(name), title=title, url_path=name)
