@@ -1,0 +1,7 @@
+"""The dashboard: ``streamlit run app.py``."""
+
+import streamlit as st
+
+from mvu_app.server import ROUTER, lifespan
+
+app = st.App(ROUTER, lifespan=lifespan)

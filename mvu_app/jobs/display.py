@@ -1,0 +1,85 @@
+"""What a page shows in place of a result: place in the queue, progress, or what went wrong."""
+
+from __future__ import annotations
+
+import time
+
+import streamlit as st
+
+from mvu_app.jobs.model import Job, Outcome, Ticket
+from mvu_app.jobs.session import scheduler, visitor
+from mvu_app.text import duration, markdown
+
+_POLL_SECONDS = 0.5
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def watch(key: str, label: str, pending: list[Ticket], total: int, estimate: float | None) -> None:
+    """One bar and one Cancel for `pending` of `total` tickets. Reruns the page when one ends."""
+    jobs = [job for ticket in pending if (job := ticket.job)]
+    if len(jobs) < len(pending):
+        st.rerun()
+    fractions, texts = zip(*(_progress(job, estimate) for job in jobs), strict=True)
+    stopping = all(job.stopping for job in jobs)
+    if stopping:
+        text = "stopping…"
+    elif all(job.started is None for job in jobs):
+        text = f"waiting, number {max(scheduler().place(visitor()), 1)} in the queue"
+    else:
+        text = texts[0] if total == 1 else f"{total - len(jobs)} of {total} finished"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress((total - len(jobs) + sum(fractions)) / total, markdown(f"{label}: {text}"))
+        st.button(
+            "Cancel", key=f"cancel:{key}", disabled=stopping, on_click=_cancel, args=(pending,)
+        )
+
+
+def placeholder(label: str, job: Job) -> None:
+    """A quiet line where one result of a batch will appear."""
+    st.caption(markdown(f"{label}: {'waiting' if job.started is None else 'running'}…"))
+
+
+def explain(slot: str, label: str, outcome: Outcome) -> None:
+    """Say why there is no full result, and offer another try where that could help."""
+    if outcome.kind == "refused":
+        st.warning(markdown(outcome.message))
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if outcome.kind == "failed":
+            st.error(markdown(f"{label}: failed. {outcome.message}"))
+        elif outcome.kind == "busy":
+            st.warning(markdown(f"{label}: the server's queue is full. Try again in a moment."))
+        elif outcome.kind == "partial":
+            st.caption(markdown(f"{label}: cancelled. This is the result so far."), width="content")
+        else:
+            st.caption(markdown(f"{label}: cancelled."), width="content")
+        run_again(slot, [slot])
+
+
+def run_again(key: str, slots: list[str], label: str = "Run again") -> None:
+    st.button(label, key=f"again:{key}", on_click=_release, args=(slots,))
+
+
+def _cancel(tickets: list[Ticket]) -> None:
+    # Last first: the waiting jobs go before a running one makes room for them.
+    for ticket in reversed(tickets):
+        scheduler().cancel(ticket)
+
+
+def _release(slots: list[str]) -> None:
+    for slot in slots:
+        scheduler().release(visitor(), slot)
+
+
+def _progress(job: Job, estimate: float | None) -> tuple[float, str]:
+    """How much of a job is done, by its own account or else by the clock, and a line about it."""
+    if job.started is None:
+        return 0.0, ""
+    seconds = time.monotonic() - job.started
+    clock = duration(seconds)
+    if estimate and estimate >= max(seconds, 2):
+        clock += f" of about {duration(estimate)}"
+    fraction = job.fraction
+    if fraction is None:
+        fraction = min(seconds / estimate, 0.95) if estimate else 0.0
+    return min(1.0, max(0.0, fraction)), f"{job.text} · {clock}" if job.text else clock

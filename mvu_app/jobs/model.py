@@ -1,0 +1,97 @@
+"""What the queue keeps track of: a visitor holds a ticket per slot, and tickets share jobs."""
+
+from __future__ import annotations
+
+import math
+import pickle
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+
+class Call(NamedTuple):
+    """A task with its arguments, which together decide the result."""
+
+    task: Callable[..., Any]
+    args: tuple[Any, ...]
+    kwargs: dict[str, Any]
+
+    def pack(self) -> tuple[bytes, list[pickle.PickleBuffer]]:
+        """Pickle the call, leaving arrays in place: jobs waiting on one table do not copy it."""
+        buffers: list[pickle.PickleBuffer] = []
+        return pickle.dumps(tuple(self), protocol=5, buffer_callback=buffers.append), buffers
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a request ended.
+
+    "done" and "partial" carry a pickled result. "refused" (the task raised a ValueError) and
+    "failed" (any other error, or its process died) carry a message. "stopped" was cancelled with
+    nothing to show, and "busy" found the queue full.
+    """
+
+    kind: Literal["done", "partial", "stopped", "refused", "failed", "busy"]
+    result: bytes = b""
+    message: str = ""
+
+
+@dataclass(eq=False)
+class Job:
+    """One run of a task. Times are readings of `time.monotonic`."""
+
+    key: str
+    name: str
+    packed: tuple[bytes, list[pickle.PickleBuffer]] | None
+    expected: float | None
+    """Seconds: the page's estimate, or else what the last job of this name took."""
+    tickets: set[Ticket] = field(default_factory=set)
+    started: float | None = None
+    express: bool = False
+    """Whether it runs on the worker that is kept for quick jobs."""
+    threads: int = 0
+    listening: bool = False
+    """Whether the task has ever looked for Cancel."""
+    kill_at: float = math.inf
+    fraction: float | None = None
+    text: str = ""
+
+    @property
+    def stopping(self) -> bool:
+        return self.kill_at < math.inf
+
+
+@dataclass(eq=False)
+class Ticket:
+    """One visitor's claim on a result: it has a job until it has an outcome."""
+
+    key: str
+    job: Job | None = None
+    outcome: Outcome | None = None
+    ended: threading.Event = field(default_factory=threading.Event)
+    page_run: int = 0
+    """The last run of the visitor's page that asked for it."""
+    shown: bool = False
+    """Whether the page has been given the outcome."""
+
+    def end(self, outcome: Outcome) -> None:
+        self.outcome, self.job = outcome, None
+        self.ended.set()
+
+
+@dataclass(eq=False)
+class Visitor:
+    """One browser tab."""
+
+    connected: Callable[[], bool] = lambda: True
+    tickets: dict[str, Ticket] = field(default_factory=dict)
+    page_run: int = 0
+    page_drawn_at: float = math.inf
+    """When the latest run of the page ended; infinite while it goes on."""
+    gone_since: float = math.inf
+
+    def jobs(self, *, started: bool) -> list[Job]:
+        """The running or the waiting jobs, in the order they were asked for."""
+        jobs = (ticket.job for ticket in self.tickets.values())
+        return [job for job in jobs if job and (job.started is not None) == started]

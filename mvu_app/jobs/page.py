@@ -1,0 +1,124 @@
+"""What pages and the router call."""
+
+from __future__ import annotations
+
+import pickle
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from mvu_app.jobs import display
+from mvu_app.jobs.model import Call, Ticket
+from mvu_app.jobs.session import scheduler, visitor
+
+Result = TypeVar("Result")
+
+# A result that comes this soon is drawn at once, with no progress bar flashing before it.
+_MOMENT_SECONDS = 0.6
+
+
+@dataclass
+class _Batch:
+    wait_until: float
+    tickets: dict[str, Ticket] = field(default_factory=dict)
+    pending: list[Ticket] = field(default_factory=list)
+
+
+_batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
+
+
+def background(
+    slot: str,
+    task: Callable[..., Result],
+    /,
+    *args: Any,
+    label: str,
+    estimate: float | None = None,
+    **kwargs: Any,
+) -> Result | None:
+    """Return ``task(progress, *args, **kwargs)``, computed in a worker process, or None for now.
+
+    Call it on every run of the page. Until there is a result it draws, in place, the place in the
+    queue or the progress with Cancel, and it reruns the page when the job ends. A ValueError from
+    the task is drawn as a warning and any other failure as an error. After Cancel it returns what
+    the task had so far, if anything, and draws Run again.
+
+    Parameters
+    ----------
+    slot
+        Names this place on the page. Another call in the same slot supersedes the last, and a
+        slot that the page no longer asks for is abandoned. Either way its job stops, unless
+        another visitor awaits it.
+    task
+        A top-level function in `mvu_app.tasks`. Equal arguments share one job and one cached
+        result among all visitors, so pass only what shapes the result: no colours. The page must
+        not change an array after passing it. The result is the page's own copy.
+    label
+        What is being done, in plain text, such as "Unfolding".
+    estimate
+        Expected seconds. It is shown, and lets a quick job pass long ones.
+    """
+    who, group = visitor(), _batch.get()
+    before = who.tickets.get(slot)
+    ticket = scheduler().request(who, slot, Call(task, args, kwargs), estimate)
+    job = ticket.job
+    if job and ticket is not before and (job.expected or 0) <= scheduler().settings.quick:
+        ticket.ended.wait(group.wait_until - time.monotonic() if group else _MOMENT_SECONDS)
+    job, outcome = ticket.job, ticket.outcome
+    ticket.shown = outcome is not None
+    # Always one container, so that what follows keeps its position and is not drawn anew.
+    with st.container():
+        if outcome is None and job and group:
+            display.placeholder(label, job)
+        elif outcome is None:
+            display.watch(slot, label, [ticket], 1, estimate)
+        elif outcome.kind != "done":
+            display.explain(slot, label, outcome)
+    if group:
+        group.tickets[slot] = ticket
+        if outcome is None:
+            group.pending.append(ticket)
+    return pickle.loads(outcome.result) if outcome and outcome.result else None
+
+
+@contextmanager
+def batch(label: str) -> Iterator[None]:
+    """Give all `background` calls within one progress bar and one Cancel, drawn here.
+
+    Each call then draws only a short line, or its failure, and the page reruns as each job ends::
+
+        with batch("Comparing"):
+            for name, cell in zip(names, cells):
+                with cell:
+                    result = background(f"compare:{name}", embed, X, name, label=name)
+    """
+    header, group = st.container(), _Batch(time.monotonic() + _MOMENT_SECONDS)
+    token = _batch.set(group)
+    try:
+        yield
+    finally:
+        _batch.reset(token)
+    outcomes = {slot: ticket.outcome for slot, ticket in group.tickets.items()}
+    cancelled = [s for s, o in outcomes.items() if o and o.kind in ("stopped", "partial", "busy")]
+    with header:
+        if group.pending:
+            display.watch(label, label, group.pending, len(group.tickets), None)
+        elif len(cancelled) > 1:
+            display.run_again(label, cancelled, "Run all again")
+
+
+@contextmanager
+def page_run() -> Iterator[None]:
+    """Enclose one whole run of the app, so that jobs it no longer asks for are stopped."""
+    who = visitor()
+    number, complete = scheduler().begin_page(who), False
+    try:
+        yield
+        complete = True
+    finally:
+        scheduler().end_page(who, number, complete=complete)

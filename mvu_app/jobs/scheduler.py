@@ -1,0 +1,216 @@
+"""The queue: who waits for which job, what runs next, and when a job is no longer wanted."""
+
+from __future__ import annotations
+
+import logging
+import math
+import threading
+import time
+
+from mvu_app.jobs.cache import ResultCache, fingerprint
+from mvu_app.jobs.model import Call, Job, Outcome, Ticket, Visitor
+from mvu_app.jobs.pool import Pool
+from mvu_app.jobs.settings import Settings
+
+logger = logging.getLogger("mvu_app.jobs")
+
+_INSPECTION_SECONDS = 0.2
+
+
+class Scheduler:
+    """Shares the workers among visitors. Every public method may be called from any thread.
+
+    The queue is a line of visitors, not of jobs: a visitor who is served goes to the back, so a
+    page with many jobs takes one place and cannot crowd out the others.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.cache = ResultCache(settings.cache_bytes)
+        self._lock = threading.RLock()
+        self._pool = Pool(settings, self._lock, self._finish)
+        self._jobs: dict[str, Job] = {}  # Those that an identical request may still join.
+        self._line: list[Visitor] = []
+        self._seconds: dict[str, float] = {}
+        self._closed = threading.Event()
+
+    def start(self) -> None:
+        threading.Thread(target=self._inspect_forever, name="mvu-jobs", daemon=True).start()
+
+    def keep_warm(self) -> None:
+        """Have every worker ready before it is needed."""
+        with self._lock:
+            self._pool.keep_warm = True
+            self._pool.inspect()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed.set()
+            self._pool.close()
+
+    def request(
+        self, visitor: Visitor, slot: str, call: Call, estimate: float | None = None
+    ) -> Ticket:
+        """The visitor's ticket for this call. It supersedes another call in the same slot."""
+        key = fingerprint((call.task, call.args, sorted(call.kwargs.items())))
+        with self._lock:
+            ticket = visitor.tickets.get(slot)
+            if ticket is None or ticket.key != key:
+                # Leave the old job first, or it could fill the place that the new one needs.
+                self._release(visitor, slot)
+                ticket = self._admit(visitor, key, slot, call, estimate)
+                visitor.tickets[slot] = ticket
+                self._dispatch()
+            ticket.page_run = visitor.page_run
+            return ticket
+
+    def release(self, visitor: Visitor, slot: str) -> None:
+        """Forget a slot, so that its next request starts afresh."""
+        with self._lock:
+            self._release(visitor, slot)
+
+    def cancel(self, ticket: Ticket) -> None:
+        """Stop the ticket's job for its partial result, or just leave it if others await it."""
+        with self._lock:
+            job = ticket.job
+            if job and job.started is not None and job.tickets == {ticket}:
+                settings = self.settings
+                self._stop(job, settings.cancel_patience if job.listening else settings.patience)
+            else:
+                self._leave(ticket)
+
+    def place(self, visitor: Visitor) -> int:
+        """The visitor's place in the queue, from 1; or 0 with nothing waiting."""
+        with self._lock:
+            waiting = visitor.jobs(started=False)
+            return next((n for n, job in enumerate(self._heads(), 1) if job in waiting), 0)
+
+    def begin_page(self, visitor: Visitor) -> int:
+        """Note that a run of the visitor's page begins, and return its number."""
+        with self._lock:
+            visitor.page_run += 1
+            visitor.page_drawn_at = math.inf
+            return visitor.page_run
+
+    def end_page(self, visitor: Visitor, page_run: int, *, complete: bool) -> None:
+        """Note that the run has ended. Jobs it did not ask for stop unless another soon does."""
+        with self._lock:
+            if page_run != visitor.page_run:
+                return
+            visitor.page_drawn_at = time.monotonic()
+            for slot, ticket in list(visitor.tickets.items()):
+                if complete and ticket.outcome and ticket.page_run < page_run:
+                    del visitor.tickets[slot]
+
+    def _admit(
+        self, visitor: Visitor, key: str, slot: str, call: Call, estimate: float | None
+    ) -> Ticket:
+        ticket = Ticket(key)
+        if (result := self.cache.get(key)) is not None:
+            ticket.end(Outcome("done", result))
+            return ticket
+        if key not in self._jobs:
+            has_place = bool(visitor.jobs(started=False))
+            if not has_place and len(self._heads()) >= self.settings.queue_length:
+                ticket.end(Outcome("busy"))
+                return ticket
+            name = f"{call.task.__module__}.{call.task.__qualname__} {slot}"
+            expected = self._seconds.get(name) if estimate is None else estimate
+            self._jobs[key] = Job(key, name, call.pack(), expected)
+        ticket.job = self._jobs[key]
+        ticket.job.tickets.add(ticket)
+        if visitor not in self._line:
+            self._line.append(visitor)
+        return ticket
+
+    def _release(self, visitor: Visitor, slot: str) -> None:
+        if ticket := visitor.tickets.pop(slot, None):
+            self._leave(ticket)
+
+    def _leave(self, ticket: Ticket) -> None:
+        if job := ticket.job:
+            job.tickets.remove(ticket)
+            ticket.end(Outcome("stopped"))
+            if not job.tickets:
+                self._stop(job, self.settings.patience)
+
+    def _stop(self, job: Job, patience: float) -> None:
+        self._close_to_newcomers(job)
+        if job.started is not None:
+            self._pool.stop(job, patience)
+
+    def _close_to_newcomers(self, job: Job) -> None:
+        if self._jobs.get(job.key) is job:
+            del self._jobs[job.key]
+
+    def _turns(self) -> list[Visitor]:
+        """Visitors with a waiting job: those with the fewest running first, then by arrival."""
+        waiting = [visitor for visitor in self._line if visitor.jobs(started=False)]
+        return sorted(waiting, key=lambda visitor: len(visitor.jobs(started=True)))
+
+    def _heads(self) -> list[Job]:
+        """The next job of each visitor in turn. Visitors who await the same share a place."""
+        return list(dict.fromkeys(visitor.jobs(started=False)[0] for visitor in self._turns()))
+
+    def _dispatch(self) -> None:
+        while not self._closed.is_set() and (choice := self._choose()):
+            visitor, job = choice
+            self._line.remove(visitor)
+            self._line.append(visitor)
+            self._pool.run(job)
+        self._pool.share_cores()
+
+    def _choose(self) -> tuple[Visitor, Job] | None:
+        """The job to start now, if there is one and a worker for it."""
+        running, quick = self._pool.running(), self.settings.quick
+        express = next((job for job in running if job.express), None)
+        free = self.settings.workers - len(running) + bool(express)
+        if free and express and time.monotonic() - (express.started or 0) > quick:
+            # It was not quick after all: count it as ordinary, which reopens the express worker.
+            express.express, express, free = False, None, free - 1
+        for visitor in self._turns():
+            for job in visitor.jobs(started=False):
+                if free:
+                    return visitor, job
+                # A job of unknown length gets the benefit of the doubt, once for each visitor.
+                seems_quick = (
+                    not visitor.jobs(started=True)
+                    if job.expected is None
+                    else job.expected <= quick
+                )
+                if seems_quick and not express:
+                    job.express = True
+                    return visitor, job
+        return None
+
+    def _finish(self, job: Job, outcome: Outcome) -> None:
+        seconds = 0.0 if job.started is None else time.monotonic() - job.started
+        logger.info("job %s %s in %.2f s: %s", job.key[:8], outcome.kind, seconds, job.name)
+        self._close_to_newcomers(job)
+        if outcome.kind == "done":
+            self.cache.put(job.key, outcome.result)
+        if outcome.kind == "done" or seconds > self.settings.quick:
+            self._seconds[job.name] = seconds
+        while job.tickets:
+            job.tickets.pop().end(outcome)
+        self._dispatch()
+
+    def _inspect_forever(self) -> None:
+        while not self._closed.wait(_INSPECTION_SECONDS):
+            with self._lock:
+                for visitor in list(self._line):
+                    self._drop_abandoned(visitor)
+                self._pool.inspect()
+
+    def _drop_abandoned(self, visitor: Visitor) -> None:
+        """Release the jobs of a closed tab, and those that its page has stopped asking for."""
+        now = time.monotonic()
+        visitor.gone_since = math.inf if visitor.connected() else min(visitor.gone_since, now)
+        long_ago = now - self.settings.patience
+        for slot, ticket in list(visitor.tickets.items()):
+            left = ticket.page_run < visitor.page_run and visitor.page_drawn_at < long_ago
+            if ticket.job and (left or visitor.gone_since < long_ago):
+                self._release(visitor, slot)
+        if not any(ticket.job for ticket in visitor.tickets.values()):
+            self._line.remove(visitor)
+            visitor.gone_since = math.inf

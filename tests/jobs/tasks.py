@@ -1,0 +1,72 @@
+"""Tasks whose course a test steers through files in a folder."""
+
+import os
+import signal
+import time
+import uuid
+from pathlib import Path
+
+import numpy as np
+
+
+def echo(progress, value):
+    return value
+
+
+def token(progress, *args, **kwargs):
+    """Differs on every run, so equal results show that there was one."""
+    return uuid.uuid4().hex
+
+
+def gated(progress, folder, name, listen=True):
+    """Note the start in a log, then work until the file `name` appears."""
+    with Path(folder, "log").open("a") as log:
+        print(name, file=log)
+    while not Path(folder, name).exists():
+        if listen and progress.cancelled:
+            return f"part of {name}"
+        progress.update(0.5, f"working on {name}")
+        time.sleep(0.01)
+    return f"all of {name}"
+
+
+def report_threads(progress):
+    from threadpoolctl import threadpool_info
+
+    while not progress.cancelled:
+        progress.update(text=str(max(pool["num_threads"] for pool in threadpool_info())))
+        time.sleep(0.01)
+
+
+def throw(progress, error):
+    raise error
+
+
+def die(progress):
+    os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+def hoard(progress, megabytes):
+    block = np.ones(megabytes * 2**20, np.uint8)
+    while block.any():
+        time.sleep(0.05)
+
+
+def chatter(progress):
+    print("from Python", flush=True)
+    os.write(1, b"from C\n")
+    return os.read(0, 1)
+
+
+def fan_out(progress, X):
+    """This process, and the process and array type that joblib's calls see."""
+    from joblib import Parallel, delayed
+
+    seen = Parallel(n_jobs=2)(delayed(lambda A: (os.getpid(), type(A)))(X) for _ in range(2))
+    return os.getpid(), set(seen)
+
+
+def loaded_modules(progress):
+    import sys
+
+    return set(sys.modules)
