@@ -1,0 +1,54 @@
+"""Locally linear reconstruction: each point as an affine combination of its neighbours."""
+
+import numpy as np
+from scipy import sparse
+
+from mvu_engine.graph.points import Points
+
+_CHUNK = 4_000_000  # array entries held at a time
+
+
+def lle_weights(
+    points: Points, neighbors: np.ndarray | sparse.csr_array, regularization: float = 1e-3
+) -> sparse.csr_array:
+    """(u, u) weights W whose rows sum to 1 and minimise |x_i − Σ_j W_ij x_j|².
+
+    `neighbors` is a (u, k) table, or a sparse matrix whose rows mark any number of neighbours.
+    """
+    size = len(points)
+    if sparse.issparse(neighbors):
+        pattern = sparse.csr_array(neighbors)
+        starts, columns = pattern.indptr, pattern.indices
+    else:
+        starts, columns = np.arange(size + 1) * neighbors.shape[1], neighbors.ravel()
+    degrees = np.diff(starts)
+    values = np.empty(len(columns))
+    for degree in np.unique(degrees[degrees > 0]):
+        alike = np.flatnonzero(degrees == degree)
+        entries = degree * (degree if points.precomputed else max(degree, points.data.shape[1]))
+        for rows in np.array_split(alike, min(len(alike), 1 + len(alike) * entries // _CHUNK)):
+            slots = starts[rows, None] + np.arange(degree)
+            grams = _local_grams(points, rows, columns[slots])
+            values[slots] = affine_weights(grams, regularization)
+    indices = columns.astype(np.int32), starts.astype(np.int32)
+    return sparse.csr_array((values, *indices), shape=(size, size))
+
+
+def affine_weights(grams: np.ndarray, regularization: float = 1e-3) -> np.ndarray:
+    """(p, k) weights from the (p, k, k) Gram matrices of each point's offsets to its neighbours."""
+    traces = np.trace(grams, axis1=1, axis2=2)[:, None, None]
+    ridged = grams / np.where(traces > 0, traces, 1.0) + regularization * np.eye(grams.shape[1])
+    weights = np.linalg.solve(ridged, np.ones((*grams.shape[:2], 1)))[..., 0]
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _local_grams(points: Points, rows: np.ndarray, neighbors: np.ndarray) -> np.ndarray:
+    if points.precomputed:
+        to_centre = points.data[rows[:, None], neighbors] ** 2
+        between = points.data[neighbors[:, :, None], neighbors[:, None, :]] ** 2
+        grams = (to_centre[:, :, None] + to_centre[:, None, :] - between) / 2
+        # Distances that are not Euclidean give negative eigenvalues.
+        values, vectors = np.linalg.eigh(grams)
+        return (vectors * np.maximum(values, 0)[:, None, :]) @ vectors.transpose(0, 2, 1)
+    offsets = points.data[neighbors] - points.data[rows, None]
+    return offsets @ offsets.transpose(0, 2, 1)

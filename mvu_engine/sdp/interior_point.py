@@ -1,0 +1,198 @@
+"""The exact solver: Mehrotra's predictor-corrector with the HKM direction.
+
+See conic.py for the primal and the dual. The dual stays feasible throughout, as each Cholesky
+factorisation of Z shows, so every iterate comes with a proven bound.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+from scipy import sparse
+
+from mvu_engine.sdp import dense
+from mvu_engine.sdp.conic import ConicForm, Rows, times
+from mvu_engine.sdp.problem import Problem
+from mvu_engine.sdp.report import Callback, Iterate, Report, Solution, Status, Step
+from mvu_engine.sdp.schur import SchurSystem
+
+MAX_ITER = 100
+_PATIENCE = 8  # iterations without real progress before the run counts as stalled
+
+
+@dataclass(frozen=True)
+class _Point:
+    """X ≻ 0 and slacks s > 0; y and Z = A*(y) − C ≻ 0; and the Cholesky factors that prove it."""
+
+    X: np.ndarray
+    s: np.ndarray
+    X_factor: np.ndarray
+    y: np.ndarray
+    Z: np.ndarray
+    Z_factor: np.ndarray
+
+
+@dataclass(frozen=True)
+class _Direction:
+    X: np.ndarray
+    s: np.ndarray
+    y: np.ndarray
+    Z: Rows
+
+
+def solve(
+    problem: Problem, tol: float, max_iter: int | None, callback: Callback | None
+) -> Solution:
+    """Follow the central path until the gap and every hard constraint are within `tol`."""
+    began = perf_counter()
+    form = ConicForm(problem)
+    schur = SchurSystem(form)
+    point = _starting_point(form)
+    history: list[Step] = []
+    errors: list[float] = []
+    bound = np.inf
+    status: Status | None = None
+    while status is None:
+        bound = min(bound, form.bound(point.y))
+        shrinkage = form.shrinkage(point.X)
+        X = point.X if shrinkage == 1 else shrinkage * point.X
+        step, violation = form.measure(X, bound, len(history), perf_counter() - began)
+        history.append(step)
+        errors.append(max(form.gap(step), violation))
+        stop = callback and callback(Iterate(step, partial(form.kernel, X), problem.weights))
+        if stop or errors[-1] <= min(errors):
+            kept = X, point.y, step
+
+        if errors[-1] <= tol:
+            status = "optimal"
+        elif stop:
+            status = "stopped"
+        elif _proves_infeasible(form, point.y):
+            status = "infeasible"
+        elif step.iteration >= (max_iter or MAX_ITER):
+            status = "iteration_limit"
+        elif _has_stalled(errors) or (following := _advance(form, schur, point)) is None:
+            status = "stalled"
+        else:
+            point = following
+
+    X, y, step = kept
+    report = Report.of(step, status, "interior_point", history)
+    return Solution(form.kernel(X), y[: form.n_edges], report)
+
+
+def _starting_point(form: ConicForm) -> _Point:
+    X, y = form.start(), np.zeros(len(form.rhs))
+    y[: form.n_edges] = 2.0  # C was scaled so that any constant above 1 is strictly feasible
+    Z = form.slack(y)
+    X_factor, Z_factor = dense.cholesky(X), dense.cholesky(Z)
+    if X_factor is None or Z_factor is None:
+        raise ValueError(
+            "The edge lengths span too many orders of magnitude for double precision. "
+            "Standardise the columns or remove extreme outliers."
+        )
+    return _Point(X, (form.rhs - form.apply(X))[: form.n_slacks], X_factor, y, Z, Z_factor)
+
+
+def _advance(form: ConicForm, schur: SchurSystem, point: _Point) -> _Point | None:
+    """One predictor-corrector step, or None where rounding error allows no further one."""
+    X, s, y, bounded = point.X, point.s, point.y, slice(form.n_slacks)
+    Z_inverse = dense.inverse(point.Z_factor)
+    diagonal = form.compliance.copy()
+    diagonal[bounded] = s / y[bounded]
+    if not schur.factorize(X, Z_inverse, diagonal):
+        return None
+
+    def direction(rhs: np.ndarray, Z_target: np.ndarray | None, s_target: np.ndarray) -> _Direction:
+        """Newton's step towards Z X = Z_target and y s = s_target."""
+        dy = schur.solve(rhs)
+        dZ = form.adjoint(dy)
+        change = times(dZ, X)
+        if Z_target is not None:
+            change -= Z_target
+        dX = dense.symmetrize(dense.product(Z_inverse, change))
+        dX += X
+        dX *= -1
+        return _Direction(dX, (s_target - s * dy[bounded]) / y[bounded] - s, dy, dZ)
+
+    rhs = -form.rhs - form.compliance * y
+    predictor = direction(rhs, None, np.zeros_like(s))
+    primal, dual = (min(1.0, length) for length in _longest_steps(point, predictor, 8))
+    complementarity = dense.inner(X, point.Z) + (s * y[bounded]).sum()
+    dual_change = predictor.y @ (form.apply(X) + primal * form.apply(predictor.X))
+    predicted = (
+        dense.inner(X, point.Z)
+        + primal * dense.inner(predictor.X, point.Z)
+        + dual * dual_change
+        + ((s + primal * predictor.s) * (y + dual * predictor.y)[bounded]).sum()
+    )
+    exponent = max(1.0, TUNE["exp"] * min(primal, dual) ** 2, TUNE["minexp"])
+    centering = min(1.0, max(predicted, 0) / complementarity) ** exponent
+    mu = centering * complementarity / (form.size + form.n_slacks)
+
+    Z_target = times(predictor.Z, predictor.X)
+    Z_target *= -1
+    np.einsum("ii->i", Z_target)[:] += mu
+    s_target = mu - predictor.s * predictor.y[bounded]
+    rhs += form.apply(dense.product(Z_inverse, Z_target))
+    rhs[bounded] += s_target / y[bounded]
+    corrector = direction(rhs, Z_target, s_target)
+
+    share = TUNE["g0"] + TUNE["g1"] * min(primal, dual)
+    primal, dual = (min(1.0, share * length) for length in _longest_steps(point, corrector, 14))
+    if TUNE["same"] and form.problem.isometry == "soft":
+        primal = dual = min(primal, dual)
+    moved_X = _backtrack(lambda length: X + length * corrector.X, primal)
+    moved_Z = _backtrack(lambda length: form.slack(y + length * corrector.y), dual)
+    if moved_X is None or moved_Z is None:
+        return None
+    (primal, X, X_factor), (dual, Z, Z_factor) = moved_X, moved_Z
+    if TUNE["log"]:
+        print(f"   sig {centering:.3f} p {primal:.2f} d {dual:.2f} mu {mu:.1e}")
+    return _Point(X, s + primal * corrector.s, X_factor, y + dual * corrector.y, Z, Z_factor)
+
+
+TUNE = {"exp": 3.0, "minexp": 1.0, "g0": 0.9, "g1": 0.09, "same": 0, "log": 0}
+
+
+def _longest_steps(point: _Point, direction: _Direction, effort: int) -> tuple[float, float]:
+    """How far the primal and the dual can each move before they leave their cones."""
+
+    def to_zero(values: np.ndarray, changes: np.ndarray) -> float:
+        return float((values[changes < 0] / -changes[changes < 0]).min(initial=np.inf))
+
+    bounded = slice(len(point.s))
+    dZ = direction.Z.dot if sparse.issparse(direction.Z) else dense.symmetric_action(direction.Z)
+    primal = dense.longest_step(point.X_factor, dense.symmetric_action(direction.X), effort)
+    dual = dense.longest_step(point.Z_factor, dZ, effort)
+    return (
+        min(primal, to_zero(point.s, direction.s)),
+        min(dual, to_zero(point.y[bounded], direction.y[bounded])),
+    )
+
+
+def _backtrack(
+    matrix_at: Callable[[float], np.ndarray], length: float
+) -> tuple[float, np.ndarray, np.ndarray] | None:
+    """The first of ever shorter steps whose matrix has a Cholesky factor, with both."""
+    for shortening in (1.0, 0.85, 0.7, 0.5, 0.25, 0.1, 0.01):
+        matrix = matrix_at(shortening * length)
+        if (factor := dense.cholesky(matrix)) is not None:
+            return shortening * length, matrix, factor
+    return None
+
+
+def _has_stalled(errors: list[float]) -> bool:
+    """Whether the recent iterations have all failed to improve on what came before them."""
+    settling = 3 * _PATIENCE  # the gap of the first iterates says little
+    return len(errors) > settling and min(errors[-_PATIENCE:]) > 0.9 * min(errors[:-_PATIENCE])
+
+
+def _proves_infeasible(form: ConicForm, y: np.ndarray) -> bool:
+    """Farkas: with A*(y) ⪰ 0 on the hard rows, any feasible X would give βᵀy ≥ 0."""
+    ray = np.where(form.compliance > 0, 0.0, y)
+    if (form.rhs * ray).sum() >= -1e-9 * np.abs(form.rhs * ray).sum():
+        return False
+    return dense.cholesky(form.slack(ray) + form.C) is not None

@@ -1,0 +1,104 @@
+"""What a solver tells its caller, during the run and after it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from mvu_engine.spectral.kernel_pca import Factor, Spectrum, kernel_pca
+
+Status = Literal[
+    "optimal", "converged", "stopped", "iteration_limit", "stalled", "infeasible", "inaccurate"
+]
+
+MEANINGS: dict[Status, str] = {
+    "optimal": "The objective is within the tolerance of a proven upper bound.",
+    "converged": "The objective stopped improving, but no bound proves that it is the optimum.",
+    "stopped": "The run was stopped on request. This is the result so far, not the optimum.",
+    "iteration_limit": "The iterations ran out before the optimum was proven.",
+    "stalled": "The solver could make no more progress, and the optimum is not proven.",
+    "infeasible": "No embedding satisfies all the constraints.",
+    "inaccurate": "The solver finished, but its answer fails the check against the tolerance.",
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    """The figures of one iterate, in the data's squared units. Iteration 0 is the start.
+
+    objective: ⟨C, K⟩, less the penalty when soft. bound: proven to be at least the optimum.
+    variance: tr K. edge_error: the worst relative error in an edge's length.
+    """
+
+    iteration: int
+    objective: float
+    bound: float | None
+    variance: float
+    edge_error: float
+    seconds: float
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective is from the bound, as a share of the larger of the two."""
+        if self.bound is None:
+            return None
+        size = max(abs(self.bound), abs(self.objective))
+        return abs(self.bound - self.objective) / size if size else 0.0
+
+
+@dataclass(frozen=True)
+class Report(Step):
+    """The figures of the iterate that was returned, how the run ended, and every step of it.
+
+    `iterations` and `seconds` are those of the whole run; `iteration` is the one returned.
+    """
+
+    status: Status
+    solver: str
+    history: tuple[Step, ...] = field(repr=False)
+
+    @classmethod
+    def of(cls, step: Step, status: Status, solver: str, history: list[Step]) -> "Report":
+        figures = vars(step) | {"seconds": history[-1].seconds}
+        return cls(**figures, status=status, solver=solver, history=tuple(history))
+
+    @property
+    def iterations(self) -> int:
+        return self.history[-1].iteration
+
+    @property
+    def message(self) -> str:
+        """The status in a sentence."""
+        return MEANINGS[self.status]
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """What a callback sees. The kernel is built only if it is asked for.
+
+    kernel: returns the uncentred kernel of the distinct points. rows: the point of each row.
+    """
+
+    step: Step
+    kernel: Callable[[], np.ndarray | Factor]
+    weights: np.ndarray
+    rows: np.ndarray | slice = field(default_factory=lambda: slice(None))
+
+    def spectrum(self, n_components: int = 3) -> Spectrum:
+        """The leading eigenvalues, and coordinates with one row per row of the data."""
+        found = kernel_pca(self.kernel(), n_components, self.weights, n_components)
+        return Spectrum(found.eigenvalues, found.embedding[self.rows])
+
+
+Callback = Callable[[Iterate], bool | None]
+"""Called with every iterate. Returning True ends the run and keeps the result so far."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """kernel: of the distinct points, not yet centred. tensions: (m,) the edges' dual variables."""
+
+    kernel: np.ndarray | Factor
+    tensions: np.ndarray
+    report: Report

@@ -1,0 +1,83 @@
+"""The same problem through CVXPY and SCS: slow, but an independent check on the other solvers."""
+
+from functools import partial
+from time import perf_counter
+
+import cvxpy as cp
+import numpy as np
+from scipy import linalg, sparse
+
+from mvu_engine.errors import InfeasibleError
+from mvu_engine.sdp import dense
+from mvu_engine.sdp.conic import ConicForm
+from mvu_engine.sdp.problem import Problem
+from mvu_engine.sdp.report import Callback, Iterate, Report, Solution, Status
+
+MAX_ITER = 100_000
+
+
+def solve(
+    problem: Problem, tol: float, max_iter: int | None, callback: Callback | None
+) -> Solution:
+    """SCS shows no iterates, so the callback sees only its answer.
+
+    Its own verdict is not taken on trust: the answer is made feasible, on both sides, and is
+    "optimal" only if the gap that then remains is within `tol`.
+    """
+    began = perf_counter()
+    form = ConicForm(problem)
+    model, variable, constraints = _model(form)
+    iterations, limit = 0, max_iter or MAX_ITER
+    status: Status = "inaccurate"
+    # SCS's tolerance is on residuals, which can leave a wider gap; so tighten it until proven.
+    for accuracy in tol * np.array([1e-1, 1e-2, 1e-3, 1e-4]):
+        model.solve(cp.SCS, eps=accuracy, max_iters=limit - iterations, warm_start=True)
+        iterations += model.solver_stats.num_iters
+        if variable.value is None:
+            raise InfeasibleError(f"SCS found no embedding that fits: it reports {model.status}.")
+        X = _nearest_semidefinite(variable.value)
+        X *= form.shrinkage(X)
+        y = _feasible_dual(form, np.concatenate([row.dual_value for row in constraints]))
+        step, violation = form.measure(X, form.bound(y), iterations, perf_counter() - began)
+        if max(form.gap(step), violation) <= tol:
+            status = "optimal"
+            break
+        if iterations >= limit:
+            status = "iteration_limit"
+            break
+    if callback:
+        callback(Iterate(step, partial(form.kernel, X), problem.weights))
+    return Solution(form.kernel(X), y[: form.n_edges], Report.of(step, status, "scs", [step]))
+
+
+def _model(form: ConicForm) -> tuple[cp.Problem, cp.Variable, list[cp.Constraint]]:
+    X = cp.Variable((form.size, form.size), PSD=True)
+    rows = sparse.csr_array(form.rows)
+    operator = sparse.vstack([sparse.kron(rows[[e]], rows[[e]]) for e in range(rows.shape[0])])
+    if form.mixing is not None:
+        operator = form.mixing @ operator
+    residual = sparse.csr_array(operator) @ cp.vec(X, order="C") - form.rhs
+    strains, objective = residual[: form.n_edges], cp.sum(cp.multiply(form.C, X))
+    if form.problem.isometry == "soft":
+        stretch = cp.Variable(form.n_edges)
+        objective -= form.problem.stiffness / 2 * cp.sum_squares(stretch)
+        constraints = [strains - stretch == 0]
+    else:
+        constraints = [strains <= 0 if form.n_slacks else strains == 0]
+    if form.mixing is not None:
+        constraints.append(residual[form.n_edges :] == 0)
+    return cp.Problem(cp.Maximize(objective), constraints), X, constraints
+
+
+def _nearest_semidefinite(matrix: np.ndarray) -> np.ndarray:
+    values, vectors = linalg.eigh(matrix)
+    return dense.product(vectors * np.maximum(values, 0), vectors.T)
+
+
+def _feasible_dual(form: ConicForm, y: np.ndarray) -> np.ndarray:
+    """y with the least constant added to every edge's tension that makes Z ⪰ 0."""
+    y[: form.n_slacks] = np.maximum(y[: form.n_slacks], 0)
+    reduced = linalg.lapack.dsygst(form.slack(y), form.laplacian_factor, lower=True)[0]
+    values = linalg.eigvalsh(reduced, lower=True)
+    y[: form.n_edges] += max(0.0, 1e-12 * np.abs(values).max() - values[0])
+    return y

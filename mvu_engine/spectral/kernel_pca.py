@@ -1,0 +1,124 @@
+"""The one kernel PCA that turns every method's kernel into coordinates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+_DENSE_POINTS = 300  # below this, a full decomposition is as quick as Lanczos
+_LEADING = 10  # eigenvalues found by default where the whole spectrum is out of reach
+
+
+@dataclass(frozen=True)
+class Factor:
+    """The kernel K = Y Yᵀ, held as the (n, r) matrix Y."""
+
+    Y: np.ndarray
+
+
+Kernel = np.ndarray | Factor | LinearOperator
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """eigenvalues: descending, negative ones included. embedding: (n, n_components)."""
+
+    eigenvalues: np.ndarray
+    embedding: np.ndarray
+
+
+def kernel_pca(
+    kernel: Kernel,
+    n_components: int,
+    weights: np.ndarray | None = None,
+    n_eigenvalues: int | None = None,
+    center: bool = True,
+    rank_tol: float = 1e-12,
+) -> Spectrum:
+    """Coordinates √δ_k v_k from the leading eigenpairs of a symmetric (n, n) kernel.
+
+    `weights` (n,) counts each point that many times, exactly as if its row and column were
+    repeated. `n_eigenvalues` is how many to find: by default all, or ten for an operator.
+    Components whose eigenvalue is not above `rank_tol` times the largest are zero. Each
+    component's largest entry is positive.
+    """
+    size = len(kernel.Y) if isinstance(kernel, Factor) else kernel.shape[0]
+    weights = np.ones(size) if weights is None else weights
+    if n_eigenvalues is None:
+        n_eigenvalues = _LEADING if isinstance(kernel, LinearOperator) else size
+    count = min(size, max(n_components, n_eigenvalues))
+    root = np.sqrt(weights)[:, None]
+    if isinstance(kernel, Factor):
+        Y = centered(kernel.Y, weights) if center else kernel.Y
+        vectors, singular, _ = linalg.svd(root * Y, full_matrices=False, lapack_driver="gesvd")
+        values = singular[:count] ** 2
+    elif isinstance(kernel, LinearOperator) and size > _DENSE_POINTS and count < size // 4:
+        values, vectors = _lanczos(_weighted_operator(kernel, weights, center), count)
+    else:
+        dense = kernel @ np.eye(size) if isinstance(kernel, LinearOperator) else kernel
+        dense = centered_kernel(dense, weights) if center else dense
+        values, vectors = _leading_pairs(root * dense * root.T, count)
+
+    rank = min(n_components, int((values > rank_tol * np.abs(values).max()).sum()))
+    embedding = np.zeros((size, n_components))
+    embedding[:, :rank] = vectors[:, :rank] * np.sqrt(values[:rank]) / root
+    missing = max(0, n_components - len(values))
+    values = np.sort(np.pad(values, (0, missing)))[::-1]
+    return Spectrum(values, embedding * canonical_signs(embedding))
+
+
+def centered(Y: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """(n, r) columns less their weighted means."""
+    return Y - np.einsum("i,ij->j", weights / weights.sum(), Y)
+
+
+def centered_kernel(kernel: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """H K Hᵀ, the kernel of the same points with their weighted mean moved to the origin."""
+    return centered(centered(kernel, weights).T, weights)
+
+
+def canonical_signs(columns: np.ndarray) -> np.ndarray:
+    """±1 per column, making its largest entry positive; the first of them where they nearly tie."""
+    sizes = np.abs(columns)
+    leading = np.argmax(sizes >= (1 - 1e-3) * sizes.max(axis=0), axis=0)
+    return np.where(columns[leading, np.arange(columns.shape[1])] < 0, -1.0, 1.0)
+
+
+def suggest_dimension(eigenvalues: np.ndarray, share: float = 0.97) -> int:
+    """The fewest components that hold `share` of the variance in the positive eigenvalues."""
+    positive = np.maximum(eigenvalues, 0)
+    return int(np.searchsorted(np.cumsum(positive), share * positive.sum())) + 1
+
+
+def _leading_pairs(matrix: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    size = len(matrix)
+    if size > _DENSE_POINTS and count < size // 20 and matrix.any():
+        # SciPy's BLAS, like the solver that calls this between iterations: see sdp/dense.py.
+        columns = np.asfortranarray(matrix.T)
+        product = LinearOperator(
+            matrix.shape, lambda v: linalg.blas.dsymv(1.0, columns, v), dtype=float
+        )
+        return _lanczos(product, count)
+    values, vectors = linalg.eigh(matrix, driver="evd", overwrite_a=True)
+    return values[::-1][:count], vectors[:, ::-1][:, :count]
+
+
+def _weighted_operator(kernel: LinearOperator, weights: np.ndarray, center: bool) -> LinearOperator:
+    root = np.sqrt(weights)
+    constant = root / np.linalg.norm(root) if center else np.zeros_like(root)
+
+    def product(vector: np.ndarray) -> np.ndarray:
+        vector = vector.ravel()
+        image = root * (kernel @ (root * (vector - constant * (constant * vector).sum())))
+        return image - constant * (constant * image).sum()
+
+    return LinearOperator(kernel.shape, product, dtype=float)
+
+
+def _lanczos(operator: LinearOperator, count: int) -> tuple[np.ndarray, np.ndarray]:
+    start = np.random.default_rng(0).standard_normal(operator.shape[0])
+    # ARPACK's test for convergence has an absolute floor, which small units would meet at once.
+    scale = np.abs(operator @ start).max() or 1.0
+    values, vectors = eigsh(operator / scale, count, which="LA", v0=start, tol=1e-10)
+    return scale * values[::-1], vectors[:, ::-1]

@@ -1,0 +1,1 @@
+"""MVU and its variants. Each builds a problem; none solves one."""

@@ -1,0 +1,154 @@
+"""What all variants of MVU share: rows → points → graph → problem → kernel → embedding."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from mvu_engine import sdp
+from mvu_engine.graph import Graph, Points, distinct_points, neighbor_graph
+from mvu_engine.out_of_sample import make_map
+from mvu_engine.spectral.kernel_pca import Factor, centered, centered_kernel, kernel_pca
+from mvu_engine.validation import (
+    check_choice,
+    check_count,
+    check_points,
+    check_positive,
+    require_memory,
+)
+
+OUT_OF_SAMPLE = ("eigenfunctions", "kernel_mapping")
+
+
+class Unfolder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+    """The base of MVU and its variants. `MVU` documents the arguments and fitted attributes.
+
+    A variant overrides `_graph`, `_problem` or both. Its constructor stores the arguments it
+    offers; those it does not offer keep the values below.
+    """
+
+    n_components: int = 2
+    n_neighbors: int = 6
+    isometry: str = "soft"
+    solver: str = "auto"
+    tol: float = 1e-4
+    stiffness: float = 1000.0
+    max_iter: int | None = None
+    connect_neighbors: bool = False
+    metric: str = "euclidean"
+    out_of_sample: str = "eigenfunctions"
+
+    def fit(self, X: ArrayLike, y: Any = None, callback: sdp.Callback | None = None) -> Self:
+        """Learn the kernel of the (n, d) rows X and embed them.
+
+        `callback` sees each iterate. If it returns True the run ends and the result so far is kept.
+        """
+        self._check_arguments()
+        points = self._points(check_points(self, X), y)
+        graph = self._graph(points, y)
+        self.notes_ = list(graph.notes)
+        problem = self._problem(graph, y)
+        solution = self._solve(problem, _on_rows(callback, points.inverse))
+        spectrum = kernel_pca(solution.kernel, self.n_components, points.weights)
+
+        self.graph_ = graph
+        self.edges_ = graph.row_edges
+        self.tensions_ = solution.tensions
+        self.report_ = solution.report
+        self.n_iter_ = solution.report.iterations
+        self.eigenvalues_ = np.maximum(spectrum.eigenvalues, 0)
+        self.embedding_ = spectrum.embedding[points.inverse]
+        self._kernel = solution.kernel
+        self._n_features_out = self.n_components
+        self._map = make_map(
+            self.out_of_sample,
+            points.data,
+            spectrum.embedding,
+            min(self.n_neighbors, len(points) - 1),
+            precomputed=points.precomputed,
+        )
+        return self
+
+    def fit_transform(self, X: ArrayLike, y: Any = None, **fit_params: Any) -> np.ndarray:
+        """Fit, and return the (n, n_components) embedding."""
+        return self.fit(X, y, **fit_params).embedding_.copy()
+
+    def transform(self, X: ArrayLike) -> np.ndarray:
+        """(q, n_components) coordinates of new rows, by the `out_of_sample` map.
+
+        With metric="precomputed", X holds the (q, n) distances to the training rows.
+        """
+        check_is_fitted(self, "embedding_")
+        rows, points = check_points(self, X, reset=False), self.graph_.points
+        return self._map.transform(rows[:, points.first] if points.precomputed else rows)
+
+    @property
+    def kernel_(self) -> np.ndarray:
+        """(n, n) the learnt, centred kernel, built each time it is asked for."""
+        check_is_fitted(self, "embedding_")
+        points = self.graph_.points
+        size = len(points.inverse)
+        require_memory(8.0 * size**2, f"The kernel of {size:,} rows", "Use embedding_ instead.")
+        if isinstance(self._kernel, Factor):
+            Y = centered(self._kernel.Y, points.weights)[points.inverse]
+            return Y @ Y.T
+        kernel = centered_kernel(self._kernel, points.weights)
+        return ((kernel + kernel.T) / 2)[np.ix_(points.inverse, points.inverse)]
+
+    def _points(self, X: np.ndarray, y: Any) -> Points:
+        return distinct_points(X, self.metric)
+
+    def _graph(self, points: Points, y: Any) -> Graph:
+        """Which pairs are held to length. `y` is as given to `fit`, one entry per row."""
+        return neighbor_graph(points, self.n_neighbors, self.connect_neighbors)
+
+    def _problem(self, graph: Graph, y: Any) -> sdp.Problem:
+        """Plain MVU on the graph; variants `dataclasses.replace` parts. May add to `notes_`."""
+        points = graph.points
+        return sdp.Problem(
+            edges=graph.edges,
+            targets=graph.squared_lengths,
+            objective=sdp.Objective.variance(points.weights),
+            start=_coordinates(points),
+            weights=points.weights,
+            isometry=self.isometry,
+            stiffness=self.stiffness,
+        )
+
+    def _solve(self, problem: sdp.Problem, callback: sdp.Callback | None) -> sdp.Solution:
+        return sdp.solve(problem, self.solver, self.tol, self.max_iter, callback)
+
+    def _check_arguments(self) -> None:
+        check_count("n_components", self.n_components)
+        check_count("n_neighbors", self.n_neighbors)
+        check_choice("isometry", self.isometry, sdp.ISOMETRIES)
+        check_choice("solver", self.solver, sdp.SOLVERS)
+        check_choice("connect_neighbors", self.connect_neighbors, (False, True))
+        check_choice("out_of_sample", self.out_of_sample, OUT_OF_SAMPLE)
+        check_positive("tol", self.tol)
+        check_positive("stiffness", self.stiffness)
+        if self.max_iter is not None:
+            check_count("max_iter", self.max_iter)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
+        return tags
+
+
+def _on_rows(callback: sdp.Callback | None, inverse: np.ndarray) -> sdp.Callback | None:
+    """The callback, shown coordinates for every row rather than for every distinct point."""
+    if callback is None:
+        return None
+    return lambda iterate: callback(replace(iterate, rows=inverse))
+
+
+def _coordinates(points: Points) -> np.ndarray:
+    """The points themselves or, given only distances, their classical scaling."""
+    if not points.precomputed:
+        return points.data
+    return kernel_pca(-0.5 * points.data**2, 10, n_eigenvalues=10).embedding
