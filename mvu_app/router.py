@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 import mvu_engine
-from mvu_app import picker, text, theme, url
+from mvu_app import jobs, picker, text, theme, url
 from mvu_app.site import PAGES, page_file
 
 
@@ -31,12 +31,13 @@ if page.url_path == "mvu":
 st.set_page_config(page_title=f"{page.title} · MVU Explorer")
 url.enter(page.url_path or "mvu")
 theme.apply()
-picker.prepare()
-try:
-    page.run()
-except ValueError as error:
-    # The engine words its refusals for users. Any other error is a fault, and must surface.
-    if not raised_by_engine(error):
-        raise
-    st.error(text.markdown(error))
+with jobs.page_run():
+    picker.prepare()
+    try:
+        page.run()
+    except ValueError as error:
+        # The engine words its refusals for users. Any other error is a fault, and must surface.
+        if not raised_by_engine(error):
+            raise
+        st.error(text.markdown(error))
 url.publish()

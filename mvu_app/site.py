@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from mvu_app.command import ROOT
+
 PAGES = {
     "mvu": "MVU",
     "kernels": "Unified kernels",
@@ -14,7 +16,4 @@ PAGES = {
 
 
 def page_file(name: str) -> Path:
-    """A page's script, which lies inside this package in a wheel and beside it in a checkout."""
-    package = Path(__file__).resolve().parent
-    folder = package / "pages" if (package / "pages").is_dir() else package.parent / "pages"
-    return folder / f"{name.replace('-', '_')}.py"
+    return ROOT / "pages" / f"{name.replace('-', '_')}.py"

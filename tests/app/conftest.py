@@ -8,7 +8,6 @@ def test_something(open_page, settle):
 """
 
 import json
-import time
 from pathlib import Path
 
 import pytest
@@ -16,21 +15,17 @@ from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
 
 import mvu_app
+from mvu_app.jobs import testing
 
 ROUTER = Path(mvu_app.__file__).parent / "router.py"
 PATIENCE = 240
 
 
 def run_until_settled(app):
-    """Run, and run again while a job is in progress. Fails on any exception."""
-    deadline = time.monotonic() + PATIENCE
-    while True:
-        app.run()
-        assert not app.exception, [(e.message, e.stack_trace) for e in app.exception]
-        if not app.get("progress"):
-            return app
-        assert time.monotonic() < deadline, "a background job never finished"
-        time.sleep(0.1)
+    """Run, and run again until no job is awaited. Fails on any exception or crashed job."""
+    testing.settle(app.run(), PATIENCE)
+    assert not app.exception, [(error.message, error.stack_trace) for error in app.exception]
+    return app
 
 
 def figures(app):
