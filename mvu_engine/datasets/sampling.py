@@ -42,7 +42,10 @@ class Sampler:
         index = np.argsort(np.arange(size) * np.sqrt(2) % 1)[:, None]
         # A perfect lattice has tied distances, and rounding would decide who is a neighbour.
         shift = self.rng.random(2) + 1e-3 * self.rng.random((size, 2)) / np.sqrt(size)
-        return (shift + index * np.array([1 / size, (np.sqrt(5) - 1) / 2])) % 1
+        points = (shift + index * np.array([1 / size, (np.sqrt(5) - 1) / 2])) % 1
+        # A point right in a corner reaches furthest for its neighbours: stay a little inside.
+        margin = 0.25 / np.sqrt(size)
+        return margin + (1 - 2 * margin) * points
 
 
 def by_arc_length(

@@ -1,0 +1,57 @@
+"""Measures of who is whose neighbour, before and after (Venna and Kaski, 2001).
+
+Rows at the same distance share the better rank, so duplicates cost a faithful embedding nothing.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mvu_engine.quality.rows import N_NEIGHBORS, paired, scored_rows, smallest, squared_distances
+from mvu_engine.validation import check_count
+
+
+def trustworthiness(
+    X: ArrayLike, Y: ArrayLike, n_neighbors: int = N_NEIGHBORS, max_rows: int | None = None
+) -> float:
+    """1 if each row's neighbours in Y were its neighbours in X; about 0.5 for a random Y."""
+    return rank_scores(X, Y, n_neighbors, max_rows)["trustworthiness"]
+
+
+def continuity(
+    X: ArrayLike, Y: ArrayLike, n_neighbors: int = N_NEIGHBORS, max_rows: int | None = None
+) -> float:
+    """1 if each row's neighbours in X are still its neighbours in Y: nothing was torn."""
+    return rank_scores(X, Y, n_neighbors, max_rows)["continuity"]
+
+
+def neighbor_recall(
+    X: ArrayLike, Y: ArrayLike, n_neighbors: int = N_NEIGHBORS, max_rows: int | None = None
+) -> float:
+    """The share of each row's neighbours that X and Y have in common."""
+    return rank_scores(X, Y, n_neighbors, max_rows)["neighbor_recall"]
+
+
+def rank_scores(X: ArrayLike, Y: ArrayLike, k: int, max_rows: int | None) -> dict[str, float]:
+    """All three measures from one pass over the distances."""
+    X, Y = paired(X, Y)
+    n = len(X)
+    if check_count("n_neighbors", k, 1) >= n / 2:
+        raise ValueError(f"n_neighbors is {k}, but must be less than half of the {n} rows.")
+    rows = scored_rows(n, max_rows)
+    intruders, exiles = np.empty((2, len(rows), k))
+    both = zip(squared_distances(X, rows), squared_distances(Y, rows), strict=True)
+    for index, (before, after) in enumerate(both):
+        intruders[index] = _ranks(*before, smallest(after[0], k))
+        exiles[index] = _ranks(*after, smallest(before[0], k))
+    worst = (2 * n - 3 * k - 1) / 2  # the mean of rank − k over the k furthest rows
+    return {
+        "trustworthiness": float(1 - np.maximum(intruders - k, 0).mean() / worst),
+        "continuity": float(1 - np.maximum(exiles - k, 0).mean() / worst),
+        "neighbor_recall": float((intruders <= k).mean()),
+    }
+
+
+def _ranks(distances: np.ndarray, rounding: float, others: np.ndarray) -> np.ndarray:
+    """Where `others` come when all rows are ordered by `distances`, counting from 1."""
+    limits = distances[others] * (1 - 1e-12) - rounding
+    return 1 + np.searchsorted(np.sort(distances[distances < limits.max()]), limits)
