@@ -1,0 +1,56 @@
+// Lists the page's charts with a button for each format. Plotly, which Streamlit has already
+// loaded, renders the image in the browser, so the server needs no browser of its own.
+function ({ place, stem, figures }) {
+  const PREFIX = "st-key-";
+
+  function charts() {
+    const titles = new Map(Object.entries(figures ?? {}).map(([title, key]) => [key, title]));
+    return [...document.querySelectorAll("[data-testid=stMain] .js-plotly-plot")]
+      .filter((chart) => chart.offsetParent)
+      .map((chart) => {
+        const classes = [...chart.closest("[data-testid=stElementContainer]").classList];
+        const key = classes.find((name) => name.startsWith(PREFIX))?.slice(PREFIX.length) ?? "figure";
+        const words = key.replace(/[_-]+/g, " ");
+        return { chart, key, title: titles.get(key) ?? words[0].toUpperCase() + words.slice(1) };
+      })
+      .filter(({ key }) => !figures || titles.has(key));
+  }
+
+  function save(chart, key, format) {
+    // A see-through background would leave the dark theme's pale text on white.
+    const paper = getComputedStyle(document.querySelector("[data-testid=stApp]")).backgroundColor;
+    const figure = { data: chart.data, layout: { ...chart.layout, paper_bgcolor: paper } };
+    const size = { width: chart.clientWidth, height: chart.clientHeight };
+    const scale = format === "png" ? 2 : 1;
+    window.Plotly.downloadImage(figure, { format, scale, ...size, filename: `${stem}-${key}` });
+  }
+
+  function line({ chart, key, title }) {
+    const row = document.createElement("div");
+    row.style.cssText = "display: flex; gap: 0.5rem; align-items: center; margin-bottom: 0.4rem";
+    const name = row.appendChild(document.createElement("span"));
+    name.textContent = title;
+    name.style.cssText = "flex: 1; font-size: 0.875rem";
+    for (const format of ["png", "svg"]) {
+      const button = row.appendChild(document.createElement("button"));
+      button.textContent = format.toUpperCase();
+      button.setAttribute("aria-label", `${title} as ${button.textContent}`);
+      button.style.cssText =
+        "padding: 0.2rem 0.7rem; font-size: 0.875rem; color: inherit; background: none;" +
+        "border: 1px solid rgba(140, 146, 156, 0.4); border-radius: 0.5rem";
+      button.onclick = () => save(chart, key, format);
+    }
+    return row;
+  }
+
+  // The menu may be built before the charts are, so list them whenever it comes into view.
+  const list = document.getElementById(place);
+  const fill = () => {
+    const lines = charts().map(line);
+    list.replaceChildren(...(lines.length ? lines : ["No figure is showing."]));
+  };
+  if (list) {
+    fill();
+    new IntersectionObserver(fill).observe(list);
+  }
+}

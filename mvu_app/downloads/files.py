@@ -1,0 +1,75 @@
+"""The bytes of each download."""
+
+import codecs
+import io
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from mvu_engine.datasets import Dataset
+from mvu_engine.tables import Prepared, Table, read_table, write_table
+from mvu_engine.tables.table import distinct_names
+from mvu_engine.tables.writer import check_format, coordinate_columns
+
+
+def same_rows(first: Dataset, second: Dataset) -> bool:
+    return first.X is second.X or np.array_equal(first.X, second.X)
+
+
+def feature_columns(data: Dataset) -> list[str]:
+    return list(data.feature_names or (f"x{at}" for at in range(1, data.X.shape[1] + 1)))
+
+
+def refusal(data: Dataset | Prepared, embeddings: Mapping[str, np.ndarray], format: str) -> str:
+    """Why the rows cannot be written in this format, or nothing."""
+    if isinstance(data, Prepared):
+        n_rows, n_columns = len(data.table), len(data.table.columns)
+    else:
+        n_rows, n_columns = len(data.X), data.X.shape[1] + len(_known_columns(data))
+    try:
+        check_format(format, n_rows, n_columns + len(coordinate_columns(embeddings)))
+    except ValueError as error:
+        return str(error)
+    return ""
+
+
+def rows_file(
+    data: Dataset | Prepared,
+    embeddings: Mapping[str, np.ndarray],
+    rows: np.ndarray | None,
+    format: str,
+) -> bytes:
+    if isinstance(data, Prepared):
+        table, kept = data.table, data.rows
+    else:
+        table, kept = _as_table(data), np.arange(len(data.X))
+    file = io.BytesIO()
+    write_table(
+        file, table, kept if rows is None else kept[rows], coordinate_columns(embeddings), format
+    )
+    content = file.getvalue()
+    # Excel takes a CSV file for UTF-8 only if it has this mark.
+    return codecs.BOM_UTF8 + content if format == "csv" and not content.isascii() else content
+
+
+def kernel_file(kernel: np.ndarray | Callable[[], np.ndarray]) -> bytes:
+    file = io.BytesIO()
+    np.savetxt(file, kernel() if callable(kernel) else kernel, fmt="%.12g", delimiter=",")
+    return file.getvalue()
+
+
+def _known_columns(data: Dataset) -> dict[str, object]:
+    known: dict[str, object] = {"name": data.names, "label": data.labels}
+    if data.actions is not None:
+        known["action"] = [*map(str, data.actions), ""][: len(data.X)]
+    if data.truth is not None:
+        known |= {f"true{axis}": column for axis, column in enumerate(data.truth.T, 1)}
+    return {name: column for name, column in known.items() if column is not None}
+
+
+def _as_table(data: Dataset) -> Table:
+    """Built-in data takes the same way out as a user's file: features first, then the rest."""
+    frame = pd.concat([pd.DataFrame(data.X), pd.DataFrame(_known_columns(data))], axis=1)
+    frame.columns = pd.Index(distinct_names([*feature_columns(data), *_known_columns(data)]))
+    return read_table(frame.to_parquet(index=False))

@@ -1,0 +1,87 @@
+"""A Python script that reproduces a page's result without the dashboard."""
+
+import re
+from collections.abc import Mapping
+
+import mvu_engine
+from mvu_app.downloads.files import same_rows
+from mvu_app.upload.state import Upload
+from mvu_engine.datasets import Dataset, load_dataset
+from mvu_engine.registry import METHODS
+
+
+def script(
+    data: Dataset, code: str | Mapping[str, str], upload: Upload | None, rows_file: str
+) -> str:
+    """Imports, the lines that define ``data`` and ``X``, and then `code`.
+
+    A mapping from names to constructor calls becomes code that fills ``embeddings``.
+    """
+    loading, imports = _from_upload(upload) if upload else _built_in(data, rows_file)
+    body = code if isinstance(code, str) else _fits(data, code)
+    used = [
+        name
+        for name in sorted(mvu_engine.__all__)
+        if re.search(rf"(?<![\w.]){name}\(", loading + body)
+    ]
+    if used:
+        imports = [f"from mvu_engine import {', '.join(used)}", *imports]
+    opening = '"""Made by MVU Explorer. A page may turn or mirror an embedding to line it up."""'
+    return "\n".join([opening, "", *imports, "", loading, "X = data.X", "", body.strip(), ""])
+
+
+def _arguments(values: Mapping[str, object]) -> str:
+    """Users' text enters the script only through repr."""
+    return "".join(f", {name}={value!r}" for name, value in values.items())
+
+
+def _from_upload(upload: Upload) -> tuple[str, list[str]]:
+    assert upload.table is not None and upload.prepared is not None
+    preparation = upload.prepared.preparation
+    features = list(preparation.features)
+    long_and_suggested = len(features) > 40 and features == upload.table.features
+    roles = {role: upload.choices[role] for role in ("label", "names", "actions")}
+    choices = {role: column for role, column in roles.items() if column is not None}
+    choices |= {"scaling": preparation.scaling, "missing": preparation.missing}
+    lines = [
+        f"table = read_table({upload.name!r}{_arguments(upload.reading)})",
+        f"features = {'table.features' if long_and_suggested else repr(features)}",
+        f"prepared = prepare(table, features{_arguments(choices)})",
+        "data = prepared.dataset  # Its rows are table.frame.iloc[prepared.rows].",
+    ]
+    return "\n".join(lines), ["from mvu_engine.tables import prepare"]
+
+
+def _built_in(data: Dataset, rows_file: str) -> tuple[str, list[str]]:
+    recipe = data.source
+    if isinstance(recipe, dict) and same_rows(load_dataset(data.name, **recipe), data):
+        return f"data = load_dataset({data.name!r}{_arguments(recipe)})", []
+    # A page made or changed this data itself, so it comes from the downloaded rows.
+    roles = {"label": data.labels, "actions": data.actions}
+    choices = {role: role.removesuffix("s") for role, known in roles.items() if known is not None}
+    lines = [
+        f"table = read_table({rows_file!r})  # The CSV file of the same Download menu.",
+        f"features = table.columns[:{data.X.shape[1]}]",
+        f"data = prepare(table, features{_arguments(choices | {'scaling': 'none'})}).dataset",
+    ]
+    return "\n".join(lines), ["from mvu_engine.tables import prepare"]
+
+
+def _fits(data: Dataset, calls: Mapping[str, str]) -> str:
+    needs = {method.estimator: method.needs for method in METHODS.values()}
+    side = "data.color" if data.labels is None else "data.labels"
+    second = {
+        "labels": ", data.labels",
+        "side_information": f", {side}",
+        "actions": ", data.actions",
+    }
+    lines = ["embeddings = {}"]
+    for name, call in calls.items():
+        extra = second.get(needs.get(call.partition("(")[0]) or "", "")
+        lines += [f"model = {call}", f"embeddings[{name!r}] = model.fit_transform(X{extra})"]
+    lines += [
+        "",
+        "for name, embedding in embeddings.items():",
+        '    print(name, embedding, sep="\\n")',
+    ]
+    return "\n".join(lines)

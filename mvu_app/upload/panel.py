@@ -1,0 +1,81 @@
+"""The file field, and a line on what was read."""
+
+import streamlit as st
+
+from mvu_app import text
+from mvu_app.upload.preview import preview
+from mvu_app.upload.state import Upload
+from mvu_engine.datasets import Dataset
+from mvu_engine.tables import Table, limits, wording
+
+_MAIN = "upload"
+_HELP = (
+    f"CSV, TSV, text, xlsx or Parquet, up to {limits.MAX_MEGABYTES} MB and {limits.MAX_ROWS:,} "
+    "rows. The file stays in the server's memory for your visit, and nobody else can see it."
+)
+
+
+def upload_panel() -> Dataset | None:
+    """Draw the upload field. Return the uploaded table's rows, ready to embed, on every page."""
+    upload = _field("Or upload a table", _MAIN, as_dataset=True)
+    return upload.prepared.dataset if upload and upload.prepared else None
+
+
+def second_table(label: str, key: str) -> Table | None:
+    """Draw a field for a further table, with its own preview, and return it once it is read.
+
+    To use it as new rows for an uploaded `data`: ``data.source.apply(table)``.
+    """
+    upload = _field(label, key, as_dataset=False)
+    return upload.table if upload else None
+
+
+def current_upload() -> Upload | None:
+    return st.session_state.get(f"{_MAIN}_state")
+
+
+def _field(label: str, key: str, as_dataset: bool) -> Upload | None:
+    # A file field cannot be emptied, only replaced by one with a new key.
+    widget = f"{key}_file_{st.session_state.get(f'{key}_removals', 0)}"
+
+    def take() -> None:
+        file = st.session_state[widget]
+        st.session_state[f"{key}_state"] = file and Upload(file.name, file.getvalue(), as_dataset)
+
+    def remove() -> None:
+        st.session_state[f"{key}_state"] = None
+        st.session_state[f"{key}_removals"] = st.session_state.get(f"{key}_removals", 0) + 1
+
+    with st.container(key=key):
+        st.file_uploader(
+            label, key=widget, on_change=take, help=_HELP, max_upload_size=limits.MAX_MEGABYTES
+        )
+        upload: Upload | None = st.session_state.get(f"{key}_state")
+        if upload is None:
+            return None
+        if upload.table is None and upload.problem is None:
+            with st.spinner("Reading the file"):
+                upload.read()
+        if upload.problem:
+            st.error(text.markdown(upload.problem))
+        else:
+            st.caption(_outcome(upload))
+        notes = f" ({wording.count(len(upload.notes), 'note')})" if upload.notes else ""
+        if st.button(f"Preview and adjust{notes}", key=f"{key}_preview", width="stretch"):
+            upload.in_preview = True
+    if upload.in_preview:
+        preview(upload, key, remove)
+    return upload
+
+
+def _outcome(upload: Upload) -> str:
+    assert upload.table is not None
+    if upload.prepared is None:
+        return text.markdown(f"{text.shorten(upload.name)}: {upload.table.summary}.")
+    n_rows, n_features = upload.prepared.dataset.X.shape
+    outcome = f"{wording.count(n_rows, 'row')}, {wording.count(n_features, 'feature')}"
+    if upload.prepared.preparation.scaling != "none":
+        outcome += ", scaled"
+    if n_lost := len(upload.table) - n_rows:
+        outcome += f". **{wording.count(n_lost, 'row')} left out** for missing values"
+    return f"{outcome}."

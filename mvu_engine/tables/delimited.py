@@ -1,0 +1,116 @@
+"""Text files: finding the separator, and splitting lines into fields."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from mvu_engine.tables.grid import Record
+from mvu_engine.tables.wording import quote
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "whitespace": " "}
+"""By name. Of two that fit a file equally well, the earlier wins."""
+
+_DECLARATION = re.compile(rb'"?sep=([^\r\n])"?[ \t]*(?=[\r\n])', re.IGNORECASE)
+_MARKUP = re.compile(rb'\s*(\[\s*[\[{]|\{\s*"|<\?xml|<!doctype|<html|<table)', re.IGNORECASE)
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)', re.ASCII)
+_NUMBER = re.compile(r"[-+−(]?[$€£]?(\d+([.,'\u00a0\u202f]\d+)*[.]?|[.,]\d+)([eE][-+]?\d+)?[)%]?")
+_SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?")
+
+
+def split(text: bytes, separator: str | None) -> tuple[Iterator[Record], str]:
+    """The rows of UTF-8 text, and the separator between their fields."""
+    if _MARKUP.match(text):
+        raise ValueError("This is JSON, XML or HTML, not a table. Save the data as CSV or xlsx.")
+    if separator is not None:
+        separator = SEPARATORS.get(separator, separator).replace("\\t", "\t")
+        if len(separator) != 1 or separator in '"\r\n':
+            raise ValueError(
+                f"The separator must be one character or one of {', '.join(SEPARATORS)}, "
+                f"not {quote(separator)}."
+            )
+    if declared := _DECLARATION.match(text):
+        text, separator = text[declared.end() :], separator or declared[1].decode()
+    separator = separator or _detect(text)
+    return _records(_lines(text), separator), separator
+
+
+def _lines(text: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="")
+
+
+def _records(lines: Iterable[str], separator: str) -> Iterator[Record]:
+    if separator == " ":
+        for number, line in enumerate(lines, 1):
+            words = _WORD.findall(line)
+            yield number, [bare or quoted.replace('""', '"') for quoted, bare in words]
+        return
+    consumed: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        for line in lines:
+            consumed.append(line)
+            yield line
+
+    number = 1
+    try:
+        for fields in csv.reader(remembered(), delimiter=separator, skipinitialspace=True):
+            if len(consumed) > 1:
+                # A stray quote would swallow the rows below it. The strict reader objects.
+                list(csv.reader(consumed, delimiter=separator, skipinitialspace=True, strict=True))
+            yield number, fields
+            number += len(consumed)
+            consumed.clear()
+    except csv.Error:
+        raise ValueError(
+            f"Line {number} opens a quotation mark that is not properly closed, or has a field of "
+            f"over {csv.field_size_limit():,} characters. Mend the line, or set the separator."
+        ) from None
+
+
+def _detect(text: bytes) -> str:
+    sample, size = [], 0
+    for line in islice(_lines(text), 300):
+        sample.append(line)
+        size += len(line)
+        if size > 200_000 and len(sample) >= 8:
+            break
+    filled = [line.strip() for line in sample if line.strip()]
+    # One name over "1,5", "2,25", ... is a single column with decimal commas.
+    named = len(filled) > 1 and re.fullmatch(r'[^,;\t|"]*[^\W\d][^,;\t|"]*', filled[0])
+    if named and all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in filled[1:]):
+        return ";"
+    present = [mark for mark in SEPARATORS.values() if mark == " " or mark in "".join(sample)]
+    scores = {mark: _fit(sample, mark) for mark in present}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] > 0.3 else ","
+
+
+def _fit(sample: list[str], separator: str) -> float:
+    """High if the rows come out equally long, with many numbers and no other separator in them."""
+    rows: list[list[str]] = []
+    try:
+        for _, fields in _records(sample, separator):
+            if any(field.strip() for field in fields) and not fields[0].startswith("#"):
+                rows.append(fields)
+    except ValueError:
+        pass  # The sample may end inside a quoted field. The rows before it still tell.
+    lengths = Counter(len(row) for row in rows if len(row) > 1)
+    if not lengths:
+        return 0.0
+    width, n_regular = max(lengths.items(), key=lambda item: (item[1], item[0]))
+    cells = [cell.strip() for row in rows if len(row) == width for cell in row[:50]]
+    cells = [cell for cell in cells if cell]
+    words = [
+        cell
+        for cell in cells
+        if not _NUMBER.fullmatch(cell)
+        and (separator == "," or not _SPACED_THOUSANDS.fullmatch(cell))
+    ]
+    rivals = re.compile("[\t;|,]" if separator == " " else "[\t;]")
+    n_unsplit = sum(rivals.search(word) is not None for word in words)
+    score = n_regular / len(rows) + 1 - (len(words) + n_unsplit) / max(len(cells), 1)
+    # Whitespace also splits "Sample 1" between tabs, which must not count in its favour.
+    return score - (0.3 if separator == " " and any("\t" in line for line in sample) else 0.0)

@@ -1,0 +1,114 @@
+"""From a text file's bytes to UTF-8."""
+
+import codecs
+import re
+
+from mvu_engine.tables.wording import quote
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"),
+    *("gb18030", "big5", "cp932", "cp949", "mac_roman"),
+)
+_SAMPLE = 1 << 16
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1e]")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_BINARY = "This is a binary file, not a table. Save the data as CSV, xlsx or Parquet."
+
+
+def to_utf8(raw: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
+    """The text as UTF-8 without mark or padding, the encoding it was in, and any doubts."""
+    notes: list[str] = []
+    encoding = encoding or _marked(raw)
+    if encoding:
+        text = _decode(raw, encoding).encode("utf-8", "replace")
+        _refuse_binary(text)
+    else:
+        _refuse_binary(raw)
+        try:
+            raw.decode()
+            text, encoding = raw, "utf-8"
+        except UnicodeDecodeError:
+            decoded, encoding, notes = _guess(raw)
+            text = decoded.encode()
+    # NULs pad fixed-width exports, and DOS programs end a file with Ctrl-Z.
+    return text.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"").rstrip(b"\x1a"), encoding, notes
+
+
+def _marked(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows itself by a zero beside every digit and separator.
+    even, odd = raw[:_SAMPLE:2], raw[1:_SAMPLE:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.5 * len(zeros) and letters.count(0) < 0.05 * len(letters):
+            return encoding
+    return None
+
+
+def _refuse_binary(raw: bytes) -> None:
+    head = raw[:_SAMPLE]
+    if len(_CONTROL.findall(head)) > 0.01 * len(head) or head.count(0) > 0.5 * len(head):
+        raise ValueError(_BINARY)
+
+
+def _decode(raw: bytes, encoding: str) -> str:
+    try:
+        return raw.decode(encoding)
+    except LookupError:
+        raise ValueError(
+            f"{quote(encoding)} is no known encoding. Try utf-8, utf-16 or cp1252."
+        ) from None
+    except UnicodeError:
+        raise ValueError(
+            f"The file is not valid {encoding} text. Set another encoding, or save it as UTF-8."
+        ) from None
+
+
+def _guess(raw: bytes) -> tuple[str, str, list[str]]:
+    """No file says which code page it uses, so the note shows a word by which to check."""
+    text = raw.decode(errors="surrogateescape")
+    n_undecoded = len(text) - len(text.encode(errors="ignore").decode())
+    n_foreign = len(text) - len(text.encode("ascii", "ignore"))
+    if n_undecoded < 0.25 * n_foreign:
+        text = _UNDECODED.sub(
+            lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text
+        )
+        return text, "utf-8", ["A few bytes are not UTF-8 like the rest, and were read as cp1252."]
+    encoding = _code_page(raw)
+    text = raw.decode(encoding, "replace")
+    example = re.search(r"\w{0,12}[^\x00-\x7f]+\w{0,12}", text[max(_first_foreign(raw) - 12, 0) :])
+    note = (
+        f"The file is not UTF-8, so its encoding was guessed as {encoding}, which gives "
+        f"{quote(example[0] if example else '')}. If that looks wrong, set the encoding."
+    )
+    return text, encoding, [note]
+
+
+def _first_foreign(raw: bytes) -> int:
+    found = re.search(rb"[\x80-\xff]", raw)
+    return found.start() if found else 0
+
+
+def _code_page(raw: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # Digits tell nothing and would drown the few words that do.
+    start = max(_first_foreign(raw) - 40, 0)
+    fields = re.split(rb'[,;\t\r\n"]', raw[start : start + 16 * _SAMPLE])
+    sample = b" ".join(dict.fromkeys(field for field in fields if not field.isascii()))
+    # Western accents stand alone among ASCII letters. On so little the detector often errs.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    western = sum(len(run) == 1 for run in runs) >= 0.7 * len(runs)
+    matches = from_bytes(sample, cp_isolation=list(CODE_PAGES))
+    best = matches.best()
+    if best is None or (western and re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) is None):
+        return "cp1252"
+    return best.encoding

@@ -1,0 +1,121 @@
+"""Which columns are numeric, and what their cells mean once seen together."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mvu_engine.tables import wording
+from mvu_engine.tables.cells import (
+    CODE,
+    COMMA,
+    COMMA_OR_GROUP,
+    POINT,
+    POINT_OR_GROUP,
+    TEXT,
+    WHOLE,
+    Cells,
+)
+
+NUMERIC_SHARE = 0.8
+"""A column is numeric if at least this share of its values are numbers."""
+
+Locate = Callable[[int, int], str]
+"""Words for the cell in a row and column: its text, its column and its line."""
+
+
+def settle(
+    cells: Cells, decimal: str | None, separator: str | None, locate: Locate
+) -> tuple[np.ndarray, str, list[str]]:
+    """Correct `cells` in place. Return which columns are numeric, the decimal mark, and notes."""
+    notes = _settle_units(cells, locate)
+    if decimal:
+        _to_text(cells, cells.kinds == (COMMA if decimal == "." else POINT))
+    n_numbers, n_texts = (cells.kinds >= CODE).sum(axis=0), (cells.kinds == TEXT).sum(axis=0)
+    numeric = n_numbers >= np.maximum(NUMERIC_SHARE * (n_numbers + n_texts), 1)
+    if decimal:
+        comma = np.full(len(numeric), decimal == ",")
+    else:
+        comma = _uses_decimal_comma(cells, numeric, separator, locate, notes)
+    grouped = cells.kinds == np.where(comma, POINT_OR_GROUP, COMMA_OR_GROUP).astype(np.uint8)
+    grouped &= numeric
+    if grouped.any():
+        cells.values[grouped] = np.rint(1000 * cells.values[grouped])
+        cells.kinds[grouped], cells.respelt[grouped] = WHOLE, True
+        row, column = _first(grouped)
+        notes.append(
+            f"{locate(row, column)} has a thousands mark: {cells.values[row, column]:.0f}."
+        )
+    text = cells.kinds == TEXT
+    if (stray := text & numeric).any():
+        notes.append(
+            f"Read as missing: {wording.count(stray.sum(), 'cell')} of text among numbers, "
+            f"such as {locate(*_first(stray))}."
+        )
+    if (mixed := text & ~numeric & (n_numbers >= n_texts)).any():
+        notes.append(
+            f"Read as text: {wording.count(mixed.any(axis=0).sum(), 'column')} with many cells "
+            f"that are not numbers, such as {locate(*_first(mixed))}. If such cells stand for "
+            "missing values, name them as such."
+        )
+    cells.values[:, ~numeric] = np.nan
+    return numeric, "," if (comma & numeric).any() else ".", notes
+
+
+def _first(mask: np.ndarray) -> tuple[int, int]:
+    return divmod(int(mask.argmax()), mask.shape[1])
+
+
+def _to_text(cells: Cells, mask: np.ndarray) -> None:
+    cells.kinds[mask], cells.values[mask], cells.respelt[mask] = TEXT, np.nan, False
+
+
+def _settle_units(cells: Cells, locate: Locate) -> list[str]:
+    """A unit is dropped only if the whole column bears it: 2 kg is not less than 500 g."""
+    with_unit = cells.units > 0
+    if not with_unit.any():
+        return []
+    same = (cells.units == cells.units.max(axis=0)) | (cells.kinds < CODE) | (cells.values == 0)
+    uniform = same.all(axis=0) & (with_unit.sum(axis=0) > (cells.kinds == TEXT).sum(axis=0) * 4)
+    _to_text(cells, with_unit & ~uniform)
+    if not (with_unit & uniform).any():
+        return []
+    n_columns = (with_unit & uniform).any(axis=0).sum()
+    return [
+        f"The unit beside the numbers is ignored in {wording.count(n_columns, 'column')}, "
+        f"as with {locate(*_first(with_unit & uniform))}."
+    ]
+
+
+def _uses_decimal_comma(
+    cells: Cells, numeric: np.ndarray, separator: str | None, locate: Locate, notes: list[str]
+) -> np.ndarray:
+    """(p,) by each column's own unambiguous numbers, or else by those of the whole file."""
+    point, comma, unsure_point, unsure_comma = (
+        (cells.kinds == kind).any(axis=0) & numeric
+        for kind in (POINT, COMMA, POINT_OR_GROUP, COMMA_OR_GROUP)
+    )
+    if (point & comma).any():
+        example = locate(*_first((cells.kinds == COMMA) & point & comma))
+        notes.append(f"Decimal points and commas are mixed, as with {example}. Both were read.")
+    undecided = point == comma
+    if point.any() != comma.any():
+        return np.where(undecided, comma.any(), comma)
+    # Where commas separate the fields, a number is quoted for its thousands far more often than
+    # for a decimal comma. Points are decimal except where semicolons hint at another custom.
+    doubtful = undecided & (
+        (unsure_comma & (separator != "," or comma.any()))
+        | (unsure_point & (separator == ";" or comma.any()))
+    )
+    if doubtful.any():
+        example = locate(*_first((cells.kinds >= POINT_OR_GROUP) & doubtful))
+        raise ValueError(
+            f"{example} may have a decimal mark or a thousands mark, and the rest of the file "
+            "does not tell which. Set the decimal mark."
+        )
+    if (mixed := undecided & unsure_point & (cells.kinds == WHOLE).any(axis=0)).any():
+        example = locate(*_first((cells.kinds == POINT_OR_GROUP) & mixed))
+        notes.append(
+            f"{example} was read with a decimal point. If the point marks thousands, "
+            "set the decimal mark to comma."
+        )
+    return comma & ~undecided

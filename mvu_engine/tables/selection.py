@@ -1,0 +1,50 @@
+"""Naming many columns in a few words."""
+
+import csv
+import re
+from fnmatch import fnmatchcase
+
+from mvu_engine.tables import wording
+from mvu_engine.tables.table import Table
+
+
+def select_columns(table: Table, text: str) -> list[str]:
+    """The columns in a comma-separated list of names, numbers, ranges and patterns.
+
+    Numbers count from 1. ``first:last`` and ``gene*`` take the numeric columns that they cover.
+    A name with a comma goes in double quotes.
+    """
+    items = (
+        [text]
+        if text in table
+        else next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    )
+    chosen = [at for item in items if item.strip() for at in _positions(table, item.strip())]
+    return [table.columns[at] for at in dict.fromkeys(chosen)]
+
+
+def column_name(table: Table, item: str) -> str:
+    """The column with this name or, failing that, this number."""
+    if item not in table and item.isdecimal() and 1 <= int(item) <= len(table.columns):
+        return table.columns[int(item) - 1]
+    return table.columns[table.position(item)]
+
+
+def _positions(table: Table, item: str) -> list[int]:
+    if item in table or not re.search(r"[*:]", item):
+        return [table.position(column_name(table, item))]
+    if "*" in item:
+        covered = [at for at, name in enumerate(table.columns) if _matches(name, item)]
+    else:
+        first, last = (
+            table.position(column_name(table, end.strip())) for end in item.split(":", 1)
+        )
+        covered = list(range(min(first, last), max(first, last) + 1))
+    if found := [at for at in covered if table.numeric[at]]:
+        return found
+    raise ValueError(f"{wording.quote(item)} covers no column of numbers.")
+
+
+def _matches(name: str, pattern: str) -> bool:
+    """Only * is special, since titles often have brackets: "mass [g]"."""
+    return fnmatchcase(name.casefold(), re.sub(r"[\[?]", r"[\g<0>]", pattern.casefold()))
