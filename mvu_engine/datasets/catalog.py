@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from mvu_engine.datasets import manifolds, measured
 from mvu_engine.datasets.dataset import Dataset
 from mvu_engine.datasets.sampling import SAMPLINGS, Sampler
 from mvu_engine.datasets.turning import turning_image
-
-MIN_SAMPLES = 2
+from mvu_engine.validation import check_choice, check_count
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,8 @@ DATASETS: dict[str, Entry] = {
         manifolds.swiss_hole,
         400,
         6,
-        "A rolled sheet with a window cut out. Shortest paths bend round the hole, which misleads Isomap but not MVU.",
+        "A rolled sheet with a window cut out. Shortest paths bend round the hole, which misleads "
+        "Isomap but not MVU.",
     ),
     "s_curve": Entry(
         "S-curve",
@@ -61,7 +61,8 @@ DATASETS: dict[str, Entry] = {
         manifolds.trefoil,
         200,
         4,
-        "A knotted loop, which unties into a circle. A loop has one dimension but needs two to be drawn.",
+        "A knotted loop, which unties into a circle. A loop has one dimension but needs two to be "
+        "drawn.",
     ),
     "helix": Entry(
         "Helix",
@@ -75,7 +76,8 @@ DATASETS: dict[str, Entry] = {
         manifolds.fishbowl,
         400,
         6,
-        "A flat disc wrapped onto a sphere, keeping angles but not lengths. Points crowd at the rim, and only conformal rescaling recovers the disc.",
+        "A flat disc wrapped onto a sphere, keeping angles but not lengths. Points crowd at the "
+        "rim, and only conformal rescaling recovers the disc.",
     ),
     "sphere": Entry(
         "Sphere",
@@ -96,21 +98,24 @@ DATASETS: dict[str, Entry] = {
         manifolds.noise,
         200,
         6,
-        "Ten independent Gaussian columns. There is nothing to find, so any pattern is the method's own.",
+        "Ten independent Gaussian columns. There is nothing to find, so any pattern is the "
+        "method's own.",
     ),
     "turning_image": Entry(
         "Turning image",
         turning_image,
         120,
         4,
-        "An arrow drawn in 20 × 20 pixels, through one full turn. The images form a loop in 400 dimensions.",
+        "An arrow drawn in 20 × 20 pixels, through one full turn. The images form a loop in 400 "
+        "dimensions.",
     ),
     "iris": Entry(
         "Iris",
         measured.iris,
         150,
         6,
-        "Four measurements of flowers of three species. One species lies apart, so the neighbour graph is bridged.",
+        "Four measurements of flowers of three species. One species lies apart, so the neighbour "
+        "graph is bridged.",
         max_samples=150,
         generated=False,
     ),
@@ -155,25 +160,25 @@ def load_dataset(
     sampling : "even" spreads points by a low-discrepancy sequence; "random" draws them
         independently, which leaves clumps and gaps.
     """
-    if name not in DATASETS:
-        raise ValueError(f"There is no data set {name!r}. Choose one of: {', '.join(DATASETS)}.")
+    check_choice("name", name, DATASETS)
+    check_choice("sampling", sampling, SAMPLINGS)
     entry = DATASETS[name]
-    n_samples = entry.n_samples if n_samples is None else n_samples
-    if not isinstance(n_samples, Integral) or n_samples < MIN_SAMPLES:
-        raise ValueError(f"n_samples must be a whole number from {MIN_SAMPLES}, not {n_samples!r}.")
+    n_samples = check_count("n_samples", entry.n_samples if n_samples is None else n_samples, 2)
+    seed = check_count("seed", seed, 0)
     if noise is not None and not (isinstance(noise, Real) and 0 <= noise < np.inf):
-        raise ValueError(f"noise must be a finite number from 0, not {noise!r}.")
-    if sampling not in SAMPLINGS:
-        raise ValueError(f"sampling must be 'even' or 'random', not {sampling!r}.")
+        raise ValueError(f"noise must be a finite number of at least 0, not {noise!r}.")
 
     rng = np.random.default_rng(seed)
-    fields = entry.draw(Sampler(int(n_samples), sampling == "even", rng))
+    fields = entry.draw(Sampler(n_samples, sampling == "even", rng))
     if noise:
         fields["X"] = fields["X"] + rng.normal(scale=noise, size=fields["X"].shape)
         added = f"Gaussian noise of standard deviation {noise:g} was added to every value."
         fields["notes"] = (*fields.get("notes", ()), added)
     if fields["X"].shape[1] <= 3:
         fields["feature_names"] = tuple("xyz"[: fields["X"].shape[1]])
+    given = {"n_samples": n_samples, "noise": float(noise or 0), "seed": seed, "sampling": sampling}
+    usual = {"n_samples": entry.n_samples, "noise": 0, "seed": 0, "sampling": "even"}
+    fields["source"] = {key: value for key, value in given.items() if value != usual[key]}
     return Dataset(
         name, entry.title, n_neighbors=entry.n_neighbors, description=entry.description, **fields
     )

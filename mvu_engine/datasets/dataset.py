@@ -24,7 +24,7 @@ class Dataset:
     n_neighbors : a neighbourhood size that suits the data.
     description : what the data is and what an unfolding should find.
     notes : what was done to the values, and who made them.
-    source : the table that an upload was read from.
+    source : where the rows came from: an upload's table, or the keywords given to `load_dataset`.
     """
 
     name: str

@@ -1,8 +1,7 @@
 """The real data sets that ship with scikit-learn."""
 
 import numpy as np
-from sklearn.datasets import load_digits, load_iris, load_wine
-from sklearn.preprocessing import scale
+import sklearn  # loads its submodules on first use
 from sklearn.utils import Bunch
 
 from mvu_engine.datasets.manifolds import Fields
@@ -10,26 +9,26 @@ from mvu_engine.datasets.sampling import Sampler
 
 
 def iris(sampler: Sampler) -> Fields:
-    bunch = load_iris()
+    bunch = sklearn.datasets.load_iris()
     credit = "Data: R. A. Fisher (1936), as shipped with scikit-learn."
     return _rows(sampler, bunch, bunch.data, list(bunch.target_names), credit)
 
 
 def wine(sampler: Sampler) -> Fields:
-    bunch = load_wine()
+    bunch = sklearn.datasets.load_wine()
     return _rows(
         sampler,
         bunch,
-        scale(bunch.data),
+        sklearn.preprocessing.scale(bunch.data),
         ["cultivar 1", "cultivar 2", "cultivar 3"],
         "Each column is standardised to mean 0 and variance 1, because their units differ.",
-        "Data: M. Forina and others, UCI Machine Learning Repository, as shipped with scikit-learn.",
+        "Data: M. Forina and others (UCI), as shipped with scikit-learn.",
     )
 
 
 def digits(sampler: Sampler) -> Fields:
-    bunch = load_digits()
-    credit = "Data: E. Alpaydin and C. Kaynak, UCI Machine Learning Repository, as shipped with scikit-learn."
+    bunch = sklearn.datasets.load_digits()
+    credit = "Data: E. Alpaydin and C. Kaynak (UCI), as shipped with scikit-learn."
     return _rows(sampler, bunch, bunch.data, list("0123456789"), credit) | {"image_shape": (8, 8)}
 
 

@@ -44,7 +44,7 @@ class Sampler:
         shift = self.rng.random(2) + 1e-3 * self.rng.random((size, 2)) / np.sqrt(size)
         points = (shift + index * np.array([1 / size, (np.sqrt(5) - 1) / 2])) % 1
         # A point right in a corner reaches furthest for its neighbours: stay a little inside.
-        margin = 0.25 / np.sqrt(size)
+        margin = 0.3 / np.sqrt(size)
         return margin + (1 - 2 * margin) * points
 
 
