@@ -12,7 +12,6 @@ from scipy import linalg
 from scipy.linalg import blas, lapack
 
 _BLOCK = 128
-_EXACT_SIZE = 80  # up to here a full eigendecomposition costs less than Lanczos
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -67,7 +66,7 @@ def longest_step(
     α = −1 / λ_min(L⁻¹ D L⁻ᵀ), by a few Lanczos steps. It may overshoot: check it by Cholesky.
     """
     size = len(factor)
-    vectors = np.empty((min(size, steps if size > _EXACT_SIZE else 2 * steps), size))
+    vectors = np.empty((min(size, steps), size))
     vector = np.random.default_rng(0).standard_normal(size)
     diagonal, below = [], [blas.dnrm2(vector)]
     for count in range(1, len(vectors) + 1):
@@ -77,6 +76,8 @@ def longest_step(
         known = vectors[:count].T
         overlaps = blas.dgemv(1.0, known, vector, trans=True)
         vector = blas.dgemv(-1.0, known, overlaps, 1.0, vector)
+        # Twice: the eigenvalues cluster, so one pass cancels most digits and loses orthogonality.
+        vector = blas.dgemv(-1.0, known, blas.dgemv(1.0, known, vector, trans=True), 1.0, vector)
         diagonal.append(overlaps[-1])
         below.append(blas.dnrm2(vector))
         if not below[-1] > 1e-8 * np.abs(overlaps).max():

@@ -120,17 +120,7 @@ def _advance(form: ConicForm, schur: SchurSystem, point: _Point) -> _Point | Non
     rhs = -form.rhs - form.compliance * y
     predictor = direction(rhs, None, np.zeros_like(s))
     primal, dual = (min(1.0, length) for length in _longest_steps(point, predictor, 8))
-    complementarity = dense.inner(X, point.Z) + (s * y[bounded]).sum()
-    dual_change = predictor.y @ (form.apply(X) + primal * form.apply(predictor.X))
-    predicted = (
-        dense.inner(X, point.Z)
-        + primal * dense.inner(predictor.X, point.Z)
-        + dual * dual_change
-        + ((s + primal * predictor.s) * (y + dual * predictor.y)[bounded]).sum()
-    )
-    exponent = max(1.0, TUNE["exp"] * min(primal, dual) ** 2, TUNE["minexp"])
-    centering = min(1.0, max(predicted, 0) / complementarity) ** exponent
-    mu = centering * complementarity / (form.size + form.n_slacks)
+    mu = _target_complementarity(form, point, predictor, primal, dual)
 
     Z_target = times(predictor.Z, predictor.X)
     Z_target *= -1
@@ -140,21 +130,32 @@ def _advance(form: ConicForm, schur: SchurSystem, point: _Point) -> _Point | Non
     rhs[bounded] += s_target / y[bounded]
     corrector = direction(rhs, Z_target, s_target)
 
-    share = TUNE["g0"] + TUNE["g1"] * min(primal, dual)
-    primal, dual = (min(1.0, share * length) for length in _longest_steps(point, corrector, 14))
-    if TUNE["same"] and form.problem.isometry == "soft":
-        primal = dual = min(primal, dual)
+    lengths = _longest_steps(point, corrector, 12)
+    share = 0.7 + 0.25 * min(1.0, *lengths)  # keep further from the boundary when steps are short
+    primal, dual = (min(1.0, share * length) for length in lengths)
     moved_X = _backtrack(lambda length: X + length * corrector.X, primal)
     moved_Z = _backtrack(lambda length: form.slack(y + length * corrector.y), dual)
     if moved_X is None or moved_Z is None:
         return None
     (primal, X, X_factor), (dual, Z, Z_factor) = moved_X, moved_Z
-    if TUNE["log"]:
-        print(f"   sig {centering:.3f} p {primal:.2f} d {dual:.2f} mu {mu:.1e}")
     return _Point(X, s + primal * corrector.s, X_factor, y + dual * corrector.y, Z, Z_factor)
 
 
-TUNE = {"exp": 3.0, "minexp": 1.0, "g0": 0.9, "g1": 0.09, "same": 0, "log": 0}
+def _target_complementarity(
+    form: ConicForm, point: _Point, predictor: _Direction, primal: float, dual: float
+) -> float:
+    """Mehrotra's μ: the further the predictor's steps would close ⟨X, Z⟩ + sᵀy, the smaller."""
+    bounded = slice(form.n_slacks)
+    overlap = dense.inner(point.X, point.Z)
+    now = overlap + (point.s * point.y[bounded]).sum()
+    predicted = (
+        overlap
+        + primal * dense.inner(predictor.X, point.Z)
+        + dual * (predictor.y * (form.apply(point.X) + primal * form.apply(predictor.X))).sum()
+        + ((point.s + primal * predictor.s) * (point.y + dual * predictor.y)[bounded]).sum()
+    )
+    centering = np.clip(predicted / now, 0, 1) ** max(2.0, 3 * min(primal, dual) ** 2)
+    return float(centering * now / (form.size + form.n_slacks))
 
 
 def _longest_steps(point: _Point, direction: _Direction, effort: int) -> tuple[float, float]:

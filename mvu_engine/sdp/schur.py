@@ -1,7 +1,7 @@
 """The Schur complement system of the interior-point solver, where most of its time goes."""
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from mvu_engine.sdp.conic import ConicForm, times
 
@@ -40,8 +40,6 @@ class SchurSystem:
 
     def solve(self, rhs: np.ndarray) -> np.ndarray:
         """M⁻¹ rhs."""
-        from scipy.linalg import blas
-
         half = blas.dtrsv(self._factor, rhs, lower=True)
         return blas.dtrsv(self._factor, half, lower=True, trans=True)
 
