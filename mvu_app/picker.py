@@ -9,15 +9,8 @@ from cachetools import LRUCache, cached
 from streamlit.delta_generator import DeltaGenerator
 
 from mvu_app import controls, text, url
+from mvu_app.upload import upload_panel
 from mvu_engine.datasets import DATASETS, Dataset, load_dataset
-
-try:
-    from mvu_app.upload import upload_panel
-except ModuleNotFoundError:
-
-    def upload_panel() -> Dataset | None:
-        return None
-
 
 SIZES = (10, 25, 50, 100, 150, 200, 300, 400, 600, 800, 1_000, 1_500, 2_000, 3_000, 5_000)
 SIZES_BEYOND = (10_000, 20_000, 50_000, 100_000)

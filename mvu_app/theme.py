@@ -8,6 +8,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 ASSETS = Path(__file__).parent / "assets"
 
@@ -29,11 +30,13 @@ HEIGHT = 440
 
 def apply() -> None:
     """Style the page, and keep every 3-D chart's camera where the user leaves it."""
-    style = (ASSETS / "page.css").read_text(encoding="utf-8")
-    script = (ASSETS / "keep_camera.js").read_text(encoding="utf-8")
+    style, *scripts = (
+        (ASSETS / name).read_text("utf-8")
+        for name in ("page.css", "keep_camera.js", "fit_stage.js")
+    )
     st.html(f"<style>{style}</style>")
     with st.container(key="page_script"):
-        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+        st.html(f"<script>{''.join(scripts)}</script>", unsafe_allow_javascript=True)
 
 
 def heading(title: str, summary: str = "") -> None:
@@ -42,6 +45,14 @@ def heading(title: str, summary: str = "") -> None:
         st.title(title, anchor=False, width="content")
         if summary:
             st.caption(summary, width="content")
+
+
+def stage() -> DeltaGenerator:
+    """A container, one to a page, that fills the rest of the window.
+
+    A figure in it takes ``show(figure, key, height="stretch")``.
+    """
+    return st.container(key="stage", height=HEIGHT, border=False)
 
 
 def show(figure: go.Figure, key: str, **extra: Any) -> Any:

@@ -1,10 +1,98 @@
-from mvu_app import controls, theme
-from mvu_app.figures.embedding import coloring, embedding_figure, embedding_grid
-from mvu_app.picker import current_data
+"""Maximum Variance Unfolding, from the neighbour graph to the flat sheet."""
 
-data = current_data()
-theme.heading("Maximum Variance Unfolding", "Pull the points apart.")
-if controls.tabs({"data": "Data", "truth": "Truth"}) == "data":
-    theme.show(embedding_figure(data.X[:, :3], coloring(data), data.names), "points")
-else:
-    theme.show(embedding_grid({"a": data.X[:, :2], "b": data.X[:, 1:3]}, coloring(data)), "grid")
+from typing import Any
+
+import streamlit as st
+
+from mvu_app import controls, jobs, text, theme
+from mvu_app.downloads import download_panel
+from mvu_app.figures.animation import offline_html
+from mvu_app.picker import current_data
+from mvu_app.tasks.mvu import N_COMPONENTS, examine
+from mvu_app.views import mvu_notes, mvu_solve, mvu_tabs
+from mvu_engine.registry import METHODS
+
+data = current_data("swiss_roll")
+
+with st.sidebar:
+    arguments: dict[str, Any] = {"n_neighbors": controls.neighbors(data)}
+    arguments["isometry"] = isometry = controls.choice(
+        "Edge lengths (isometry)",
+        "isometry",
+        {"soft": "Soft", "equal": "Equal", "at_most": "At most"},
+        style="buttons",
+        help="Soft edges are stiff springs, equal ones rigid rods, and at-most ones strings.",
+    )
+    with st.expander("Solver"):
+        solvers = {
+            n: t for n, t in mvu_solve.SOLVERS.items() if isometry == "soft" or n != "low_rank"
+        }
+        arguments["solver"] = controls.choice(
+            "Solver",
+            "solver",
+            solvers,
+            help="Interior point proves its optimum. Low rank, for soft edges only, takes far more "
+            "points. Automatic uses the first while it is quick. SCS is a slow, independent check.",
+        )
+        if isometry == "soft":
+            stiffnesses = [1.0, 10.0, 100.0, 1_000.0, 10_000.0, 100_000.0]
+            arguments["stiffness"] = controls.steps("Stiffness, ν", "stiffness", stiffnesses, 1e3)
+        arguments["connect_neighbors"] = pairs = controls.toggle(
+            "Join neighbours in pairs",
+            "pairs",
+            help="Also tie each point's neighbours to one another, which fixes angles too.",
+        )
+        repair = controls.toggle("Cut short circuits", "repair", help="Unfold with Relaxed MVU.")
+    with st.expander("Display"):
+        color = mvu_tabs.choose_color(data)
+        dimensions = controls.slider(
+            "Dimensions", "dims", 1, N_COMPONENTS, 2, help="Downloads hold all; three are drawn."
+        )
+        tension = controls.toggle("Colour the graph by tension", "tension")
+request = mvu_solve.Request("relaxed" if repair else "mvu", arguments)
+
+theme.heading("Maximum Variance Unfolding", "Pull the points apart; keep neighbours together.")
+tab = controls.tabs(mvu_tabs.TABS)
+
+result = None
+with st.container(key="messages"):
+    task = (data.X, data.truth, arguments["n_neighbors"], pairs)
+    graph = jobs.background("graph", examine, *task, label="Finding neighbours")
+    if graph is not None:
+        result = mvu_solve.solve(data, graph, request)
+        mvu_solve.warn_of_short_circuits(graph, result, repair)
+    if result is not None:
+        mvu_solve.explain(result)
+        mvu_solve.status(data, result)
+
+with theme.stage():
+    if graph is not None:
+        view = mvu_tabs.View(data, graph, result, color, dimensions, tension)
+        mvu_tabs.draw(tab, view)
+
+if result is not None:
+    model = result.model
+    call = METHODS[request.method].source(dimensions, **arguments)
+    with st.container(horizontal=True):
+        download_panel(
+            data,
+            {"MVU": model.embedding_[:, :dimensions]},
+            kernel=lambda: model.kernel_,
+            snippet={"MVU": call},
+            key="mvu",
+        )
+        st.download_button(
+            "Save the animation",
+            lambda: offline_html(
+                mvu_tabs.film(view), f"Unfolding: {data.title}", f"{call}. {model.report_.message}"
+            ),
+            "unfolding.html",
+            "text/html",
+            key="save_animation",
+            help="One HTML file that plays in any browser, offline.",
+            icon=":material/movie:",
+            on_click="ignore",
+        )
+for note in (*data.notes, *(result.model.notes_ if result else graph.notes if graph else ())):
+    st.caption(text.markdown(note))
+mvu_notes.explain(tab, isometry, data)

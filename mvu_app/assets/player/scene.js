@@ -1,0 +1,144 @@
+// Points and edges in 3-D on a plain canvas. Plotly's 3-D scene resets its camera at each
+// redraw, so it cannot be dragged while it plays; here the camera is state that only the user moves.
+
+const HOME = { azimuth: -0.5, elevation: 0.46, zoom: 1 };
+const EYE_DISTANCE = 4.5; // Coordinates lie within ±1.
+const SLABS = 24; // Edges are painted far to near in this many batches.
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** A function from (x, y, z) to [right, up, nearness], in perspective. */
+function projection({ azimuth, elevation }) {
+  const [ca, sa] = [Math.cos(azimuth), Math.sin(azimuth)];
+  const [ce, se] = [Math.cos(elevation), Math.sin(elevation)];
+  return (x, y, z) => {
+    const away = x * sa + y * ca;
+    const near = EYE_DISTANCE / (EYE_DISTANCE + away * ce - z * se);
+    return [(x * ca - y * sa) * near, (away * se + z * ce) * near, near];
+  };
+}
+
+class Scene {
+  constructor(canvas, camera, onTurn) {
+    Object.assign(this, { canvas, camera, onTurn, spots: [] });
+    canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
+    canvas.addEventListener("pointermove", (event) => {
+      const last = this.pointer ?? event;
+      this.pointer = event;
+      if (!canvas.hasPointerCapture(event.pointerId)) return;
+      this.turn((event.clientX - last.clientX) / 150, (event.clientY - last.clientY) / 150);
+    });
+    canvas.onpointerup = () => (this.pointer = null);
+    // A plain wheel scrolls the page. A pinch arrives as a wheel with Ctrl.
+    canvas.onwheel = (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      this.turn(0, 0, Math.exp(-clamp(event.deltaY, -30, 30) / 150));
+    };
+  }
+
+  turn(right, down, zoom = 1) {
+    const camera = this.camera;
+    camera.azimuth += right;
+    camera.elevation = clamp(camera.elevation + down, -Math.PI / 2, Math.PI / 2);
+    camera.zoom = clamp(camera.zoom * zoom, 0.3, 20);
+    this.onTurn();
+  }
+
+  /** Fix the floor and the scale once, so that they hold every frame. */
+  load(frames, edges, colors) {
+    Object.assign(this, { edges, colors, reach: [0, 0], floor: 0, box: [0, 0, 0, 0] });
+    const project = projection(HOME);
+    for (const frame of frames) {
+      for (let i = 0; i < frame.length; i += 3) {
+        const [right, up] = project(frame[i], frame[i + 1], frame[i + 2]);
+        const [left, bottom, far, top] = this.box;
+        this.box = [
+          Math.min(left, right), Math.min(bottom, up), Math.max(far, right), Math.max(top, up),
+        ];
+        this.reach = this.reach.map((most, axis) => Math.max(most, Math.abs(frame[i + axis])));
+        this.floor = Math.min(this.floor, frame[i + 2]);
+      }
+    }
+  }
+
+  draw(points) {
+    const { canvas, camera } = this;
+    const [width, height, density] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
+    [canvas.width, canvas.height] = [width * density, height * density];
+    const pen = canvas.getContext("2d");
+    pen.scale(density, density);
+    const [left, bottom, right, top] = this.box;
+    const fit = Math.min((0.92 * width) / (right - left), (0.82 * height) / (top - bottom));
+    const scale = camera.zoom * Math.min(fit, 4 * width);
+    const project = projection(camera);
+    const place = (x, y, z) => {
+      const [u, v, near] = project(x, y, z);
+      const [du, dv] = [u - (left + right) / 2, v - (bottom + top) / 2];
+      return [width / 2 + scale * du, height / 2 - scale * dv, near];
+    };
+    const count = points.length / 3;
+    const radius = clamp(Math.sqrt((width * height) / count) / 8, 1.3, 5.5) * camera.zoom ** 0.4;
+    this.spots = Array.from({ length: count }, (_, i) => place(...points.subarray(3 * i, 3 * i + 3)));
+    this.drawFloor(pen, place, points, radius);
+    this.drawGraph(pen, radius);
+  }
+
+  drawFloor(pen, place, points, radius) {
+    const cell = Math.max(...this.reach, 0.1) / 7;
+    const [nx, ny] = this.reach.map((reach) => Math.max(2, Math.ceil(reach / cell + 0.3)));
+    const spot = (i, j) => place(i * cell, j * cell, this.floor);
+    pen.beginPath();
+    for (let i = -nx; i <= nx; i++) segment(pen, spot(i, -ny), spot(i, ny));
+    for (let j = -ny; j <= ny; j++) segment(pen, spot(-nx, j), spot(nx, j));
+    pen.strokeStyle = "rgba(140, 146, 156, 0.2)";
+    pen.stroke();
+    pen.fillStyle = "rgba(140, 146, 156, 0.13)";
+    for (let i = 0; i < points.length; i += 3) {
+      const [x, y] = place(points[i], points[i + 1], this.floor);
+      pen.beginPath();
+      pen.ellipse(x, y, radius, radius / 2, 0, 0, 2 * Math.PI);
+      pen.fill();
+    }
+  }
+
+  drawGraph(pen, radius) {
+    const { spots } = this;
+    const order = spots.map((_, i) => i).sort((a, b) => spots[a][2] - spots[b][2]);
+    const slabOf = [];
+    order.forEach((point, rank) => (slabOf[point] = Math.floor((rank * SLABS) / order.length)));
+    const meshes = Array.from({ length: SLABS }, () => new Path2D());
+    const alerts = new Path2D();
+    for (const [a, b] of this.edges.plain) {
+      segment(meshes[Math.min(slabOf[a], slabOf[b])], spots[a], spots[b]);
+    }
+    for (const [a, b] of this.edges.marked) segment(alerts, spots[a], spots[b]);
+
+    Object.assign(pen, { strokeStyle: "rgba(140, 146, 156, 0.55)", lineWidth: radius / 4 });
+    let slab = 0;
+    for (const point of order) {
+      while (slab <= slabOf[point]) pen.stroke(meshes[slab++]);
+      const [x, y, near] = spots[point];
+      pen.fillStyle = this.colors[point];
+      pen.beginPath();
+      pen.arc(x, y, radius * near, 0, 2 * Math.PI);
+      pen.fill();
+    }
+    Object.assign(pen, { strokeStyle: this.edges.alert, lineWidth: 2.5 });
+    pen.stroke(alerts);
+  }
+
+  /** The index of the point under (x, y), or -1. */
+  pick(x, y) {
+    let [found, gap] = [-1, 9];
+    this.spots.forEach((spot, index) => {
+      const distance = Math.hypot(spot[0] - x, spot[1] - y);
+      if (distance < gap) [found, gap] = [index, distance];
+    });
+    return found;
+  }
+}
+
+function segment(path, from, to) {
+  path.moveTo(from[0], from[1]);
+  path.lineTo(to[0], to[1]);
+}

@@ -1,0 +1,169 @@
+"""Starting the MVU page's solve, and saying how it went."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from mvu_app import jobs, text, url
+from mvu_app.figures.animation import MAX_POINTS
+from mvu_app.figures.embedding import drawn_rows
+from mvu_app.tasks.mvu import Neighborhoods, Unfolding, unfold
+from mvu_engine.datasets import Dataset
+from mvu_engine.errors import TooLargeError
+from mvu_engine.quality import disparity
+from mvu_engine.sdp import Cost, Report, estimate_cost
+
+SOLVERS = {
+    "auto": "Automatic",
+    "interior_point": "Interior point",
+    "low_rank": "Low rank",
+    "scs": "SCS",
+}
+ASK_SECONDS = 30.0
+"""A solve expected to take longer than this waits for the user's word."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """A method of the registry with its arguments: all that decides the solve, beside the data."""
+
+    method: str
+    arguments: dict[str, Any]
+
+
+def solve(data: Dataset, graph: Neighborhoods, request: Request) -> Unfolding | None:
+    """The result, or None while it is refused, awaits consent or is running."""
+    size = (graph.n_points, len(graph.edges))
+    cost = estimate_cost(*size, request.arguments["isometry"], request.arguments["solver"])
+    if not _permitted(cost, size):
+        return None
+    rows = drawn_rows(len(data.X), MAX_POINTS)
+    task = (data.X, request.method, request.arguments, graph.edges, rows)
+    return jobs.background("mvu", unfold, *task, label="Unfolding", estimate=cost.seconds)
+
+
+def status(data: Dataset, result: Unfolding) -> None:
+    """One line on which solver ran and what it proved."""
+    report: Report = result.model.report_
+    badge = {
+        "optimal": ":green-badge[Proven optimal]",
+        "converged": ":blue-badge[Converged, optimum not proven]",
+        "stopped": ":orange-badge[Cancelled: the result so far]",
+    }.get(
+        report.status, f":orange-badge[{report.status.replace('_', ' ').capitalize()}: not proven]"
+    )
+    facts = [
+        f"{SOLVERS[report.solver]} solver",
+        f"{len(data.X):,} points, {result.kept.sum():,} edges",
+        f"{report.iterations:,} iterations in {text.duration(report.seconds)}",
+    ]
+    if report.gap is not None:
+        facts.append(f"gap {_percent(report.gap)}")
+    if data.truth is not None:
+        error = disparity(data.truth, result.model.embedding_[:, : data.truth.shape[1]])
+        facts.append("disparity " + ("< 0.0001" if error < 1e-4 else f"{error:.4f}"))
+    with st.container(key="status"):
+        st.caption(
+            f"{badge} " + " · ".join(facts),
+            help=f"{report.message} The gap is the distance from the objective to the proven bound."
+            " Disparity compares the result with the true coordinates: 0 is perfect, 1 no likeness.",
+        )
+
+
+def explain(result: Unfolding) -> None:
+    """Why the solver fell short, if it did so by itself."""
+    report: Report = result.model.report_
+    if report.status in ("optimal", "converged", "stopped"):
+        return
+    if result.model.isometry == "equal" and report.solver == "interior_point":
+        _offer(
+            "**Exact lengths lock.** Five mutual neighbours in 3-D form a rigid body, and "
+            "overlapping bodies cannot bend. With no room to move, the solver cannot converge.",
+            "Use soft edges",
+            isometry=None,
+        )
+    else:
+        _offer(f"{report.message} This is its best iterate.", "Use the defaults", **_DEFAULTS)
+
+
+def warn_of_short_circuits(graph: Neighborhoods, result: Unfolding | None, repair: bool) -> None:
+    """Offer the repair, or say what it did."""
+    suspected, known = int(graph.suspected.sum()), int(graph.short_circuits.sum())
+    if repair and result is not None:
+        cut, left = int((~result.kept).sum()), int((graph.short_circuits & result.kept).sum())
+        words = f"**Repaired:** Relaxed MVU cut {_edges(cut)} before unfolding."
+        words = words if cut else "Relaxed MVU found no short circuit to cut."
+        if left:
+            words += f" It missed {left:,}, drawn in red. Lower k, or use more points."
+        _offer(words, "Undo the repair", calm=not left, repair=None)
+    elif suspected and not repair:
+        _offer(
+            f"**Likely short circuits: {_edges(suspected)}.** An edge that jumps between distant "
+            "parts of the data stops it from unfolding. Lower k, or cut them.",
+            "Repair",
+            repair="1",
+        )
+    elif known and not repair:
+        st.warning(
+            f"**Short circuits: {_edges(known)}**, by the true coordinates. The detector cannot "
+            "tell them from sound edges here. Lower k, or use more points or less noise."
+        )
+
+
+_DEFAULTS = {"isometry": None, "solver": None, "stiffness": None}
+
+
+def _permitted(cost: Cost, size: tuple[int, int]) -> bool:
+    """Refuse what cannot fit, and ask before a long solve; either way, name a lighter one."""
+    lighter = estimate_cost(*size)
+    solver = "SCS" if cost.solver == "scs" else SOLVERS[cost.solver].lower().replace(" ", "-")
+    job = f"The {solver} solver, on {size[0]:,} points and {size[1]:,} edges,"
+    can_switch = lighter.seconds < cost.seconds / 2 and _fits(lighter)
+    remedy = (
+        f"Soft edges with the automatic solver would take about {text.duration(lighter.seconds)}."
+        if can_switch
+        else "Fewer neighbours need less, and so does Landmark MVU on the Variants page."
+    )
+    switch = "Switch to that" if can_switch else None
+    if not _fits(cost):
+        need = f"would need about {cost.bytes / 1e9:,.1f} GB of memory, more than there is"
+        _offer(f"{job} {need}. {remedy}", switch, **_DEFAULTS)
+        return False
+    agreed = st.session_state.setdefault("mvu_agreed_costs", set())
+    if cost.seconds <= ASK_SECONDS or cost in agreed:
+        return True
+    words = f"{job} will take **about {text.duration(cost.seconds)}**. {remedy}"
+    with _offer(words, switch, calm=True, **_DEFAULTS):
+        st.button("Solve", key="start_solve", type="primary", on_click=agreed.add, args=(cost,))
+    return False
+
+
+def _fits(cost: Cost) -> bool:
+    try:
+        cost.require()
+    except TooLargeError:
+        return False
+    return True
+
+
+def _offer(words: str, button: str | None, *, calm: Any = False, **settings: str | None) -> Any:
+    """A message beside a button that changes URL parameters. Returns their row."""
+
+    def change() -> None:
+        for name, value in settings.items():
+            url.write(name, value)
+
+    with (row := st.container(horizontal=True, vertical_alignment="center", wrap=False)):
+        (st.info if calm else st.warning)(words)
+        if button:
+            st.button(button, key=button.lower().replace(" ", "_") + "_button", on_click=change)
+    return row
+
+
+def _edges(count: int) -> str:
+    return f"{count:,} edge{'' if count == 1 else 's'}"
+
+
+def _percent(share: float) -> str:
+    return "< 0.001%" if share < 1e-5 else f"{share:.3%}" if share < 0.01 else f"{share:.0%}"
