@@ -1,0 +1,1 @@
+"""Spectral methods as kernels, and the kernel PCA that embeds them."""

@@ -1,0 +1,107 @@
+"""The sparse matrices whose lowest eigenvectors the graph methods want, and how to reach them."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg, eigsh, splu
+
+from mvu_engine.spectral.kernel_pca import kernel_pca
+
+# Factorising costs about width³. Beyond this width a Laplacian's eigenvalues are usually far
+# enough apart for plain Lanczos to be the quicker.
+FACTOR_WIDTH = 1500
+# Lifts the null space just above rounding, relative to the diagonal, so that A can be factorised.
+_LIFT = 1e-14
+
+
+class Roughness:
+    """A sparse (u, u) matrix A ⪰ 0 with A1 = 0, such as a Laplacian: yᵀAy is how rough y is.
+
+    `factorize` insists on a factorisation, for an A too ill-conditioned for anything else.
+    """
+
+    def __init__(self, matrix: sparse.sparray, factorize: bool = False) -> None:
+        self.matrix = sparse.csr_array(matrix)
+        self._must_factorize = factorize
+
+    def __getstate__(self) -> dict[str, Any]:
+        # SuperLU's factors cannot be pickled; they are made again if needed.
+        return {name: value for name, value in vars(self).items() if name != "_solve"}
+
+    @cached_property
+    def width(self) -> int:
+        """The widest front of a breadth-first sweep, which is about the graph's largest cut."""
+        pattern, start = abs(self.matrix), 0
+        for _ in range(2):
+            hops = csgraph.dijkstra(pattern, unweighted=True, indices=start)
+            start = hops.argmax()
+        return int(np.unique(hops, return_counts=True)[1].max())
+
+    @cached_property
+    def largest_eigenvalue(self) -> float:
+        """λ_max of A."""
+        if self.matrix.shape[0] < 50:
+            return float(np.linalg.eigvalsh(self.matrix.toarray())[-1])
+        start = np.random.default_rng(0).standard_normal(self.matrix.shape[0])
+        return float(eigsh(self.matrix, 1, v0=start, tol=1e-12, return_eigenvectors=False)[0])
+
+    def pseudo_inverse_times(self, vectors: np.ndarray) -> np.ndarray:
+        """A⁺ @ vectors, for (u, m) vectors."""
+        solution = self._solve(vectors - vectors.mean(axis=0))
+        return solution - solution.mean(axis=0)
+
+    def smoothest(self, count: int, mass: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest solutions of A y = μ diag(mass) y, but for the constant one.
+
+        Returns (c,) μ, ascending, and (u, c) Y with Yᵀ diag(mass) Y = I, where c ≤ count.
+        """
+        shape = self.matrix.shape
+        if self._factorizes or 4 * count + 4 >= shape[0]:
+            inverse = LinearOperator(
+                shape,
+                matvec=lambda v: self.pseudo_inverse_times(v.reshape(-1, 1)),
+                matmat=self.pseudo_inverse_times,
+                dtype=float,
+            )
+            spectrum = kernel_pca(inverse, count, mass, count)
+        else:
+            # With weights `mass` this kernel has eigenvalues ceiling − μ, all of them positive.
+            lightness = sparse.diags_array(1 / mass)
+            ceiling = 1.01 * (abs(self.matrix).sum(axis=1) / mass).max()
+            shifted = sparse.csr_array(ceiling * lightness - lightness @ self.matrix @ lightness)
+            spectrum = kernel_pca(aslinearoperator(shifted), count, mass, count)
+        modes = spectrum.embedding[:, spectrum.embedding.any(axis=0)]
+        modes = modes / np.sqrt(mass @ modes**2)
+        roughness = np.einsum("ij,ij->j", modes, self.matrix @ modes)
+        # Rounding can disorder, or make negative, eigenvalues as small as LLE's.
+        return np.maximum.accumulate(np.maximum(roughness, self._lift / mass.mean())), modes
+
+    @property
+    def _lift(self) -> float:
+        return _LIFT * self.matrix.diagonal().mean()
+
+    @property
+    def _factorizes(self) -> bool:
+        return self._must_factorize or self.width <= FACTOR_WIDTH
+
+    @cached_property
+    def _solve(self) -> Callable[[np.ndarray], np.ndarray]:
+        diagonal = self.matrix.diagonal()
+        if not self._factorizes:
+            jacobi = sparse.diags_array(1 / diagonal)
+            return lambda block: np.column_stack(
+                [cg(self.matrix, column, rtol=1e-8, M=jacobi)[0] for column in block.T]
+            )
+        lifted = sparse.csc_array(self.matrix + sparse.diags_array(_LIFT * diagonal))
+        return splu(
+            lifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}
+        ).solve
+
+
+def laplacian(affinities: sparse.sparray) -> Roughness:
+    """L = D − W."""
+    return Roughness(sparse.diags_array(affinities.sum(axis=1)) - affinities)

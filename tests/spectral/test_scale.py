@@ -1,0 +1,63 @@
+"""The sparse eigensolvers give what the whole kernel gives, and never form it."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy.stats import spearmanr
+from sklearn.datasets import make_s_curve
+
+from mvu_engine.errors import TooLargeError
+from mvu_engine.spectral import base, graph_kernels, roughness
+from mvu_engine.spectral.unified import KERNELS, UnifiedKernelPCA
+
+X = make_s_curve(400, noise=0.02, random_state=1)[0]
+
+
+@pytest.mark.parametrize("factor_width", [10_000, 0], ids=["factorised", "iterative"])
+@pytest.mark.parametrize("method", KERNELS)
+def test_leading_eigenpairs_equal_those_of_the_whole_kernel(method, factor_width, monkeypatch):
+    data = np.vstack([X, X[:7]])
+    whole = UnifiedKernelPCA(3, method).fit(data)
+    rows = np.array([3, 403, 250, 17])
+    block = whole.kernel_[np.ix_(rows, rows)]
+    monkeypatch.setattr(base, "WHOLE_SPECTRUM_POINTS", 0)
+    monkeypatch.setattr(roughness, "FACTOR_WIDTH", factor_width)
+    leading = UnifiedKernelPCA(3, method).fit(data)
+    radius = np.abs(whole.embedding_).max()
+    np.testing.assert_allclose(leading.embedding_, whole.embedding_, atol=1e-4 * radius)
+    np.testing.assert_allclose(leading.eigenvalues_[:3], whole.eigenvalues_[:3], rtol=1e-4)
+    np.testing.assert_allclose(leading.negative_eigenvalues(), whole.negative_eigenvalues())
+    np.testing.assert_allclose(leading.kernel_among(rows), block, atol=1e-6 * np.abs(block).max())
+
+
+@pytest.mark.parametrize("method", ["mds", "lle", "laplacian", "spectral_clustering", "diffusion"])
+def test_six_thousand_points_need_a_fraction_of_one_dense_kernel(method):
+    data, position = make_s_curve(6000, random_state=0)
+    tracemalloc.start()
+    model = UnifiedKernelPCA(method=method).fit(data)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * 6000**2 / 10
+    assert max(abs(spearmanr(column, position)[0]) for column in model.embedding_.T) > 0.85
+
+
+@pytest.mark.parametrize("method", ["isomap", "rbf"])
+def test_dense_methods_decline_and_name_one_that_can(method):
+    with pytest.raises(TooLargeError, match="Landmark MVU"):
+        UnifiedKernelPCA(method=method).fit(make_s_curve(100_000, random_state=0)[0])
+
+
+def test_lle_declines_a_graph_that_would_fill_in(monkeypatch):
+    monkeypatch.setattr(graph_kernels, "MAX_LLE_WIDTH", 150)
+    assert UnifiedKernelPCA(method="lle").fit(X).embedding_.any()
+    with pytest.raises(TooLargeError, match="Laplacian eigenmap"):
+        UnifiedKernelPCA(method="lle").fit(np.random.default_rng(0).normal(size=(400, 20)))
+
+
+def test_a_kernel_too_large_to_hold_is_declined_but_part_of_it_is_given(monkeypatch):
+    model = UnifiedKernelPCA(method="pca").fit(X)
+    monkeypatch.setenv("MVU_MEMORY_GB", "0.001")
+    with pytest.raises(TooLargeError, match="kernel_among"):
+        _ = model.kernel_
+    assert model.kernel_among([0, 5]).shape == (2, 2)
