@@ -3,10 +3,8 @@
 Messages are pickled tuples on the standard pipes. `multiprocessing` will not do: forking a threaded
 server is unsafe, and spawning re-runs ``__main__``, which Streamlit replaces with the current page.
 
-=========  ==========================================================================
-in         ("run", call, buffers, threads), ("threads", n), ("stop",)
-out        ("ready",), ("progress", fraction, text), ("listening",), ("outcome", ...)
-=========  ==========================================================================
+In:  ("run", call, buffers, threads), ("threads", n), ("stop",)
+Out: ("ready",), ("progress", fraction, text), ("listening",), ("outcome", kind, result, message)
 """
 
 from __future__ import annotations
@@ -134,16 +132,21 @@ def _defer_to_server() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
-def main() -> None:
-    """Import every task ahead of its first use, then serve."""
-    _defer_to_server()
-    inbox, outbox = _take_pipes()
-    runs: queue.SimpleQueue[Run] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(inbox, outbox, runs), daemon=True).start()
+def _import_tasks() -> None:
     for module in pkgutil.iter_modules(tasks.__path__, "mvu_app.tasks."):
         # A module that cannot be imported says so to the first user who needs it.
         with contextlib.suppress(Exception):
             importlib.import_module(module.name)
+
+
+def main() -> None:
+    """Serve until the server closes the pipe."""
+    _defer_to_server()
+    inbox, outbox = _take_pipes()
+    runs: queue.SimpleQueue[Run] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(inbox, outbox, runs), daemon=True).start()
+    if "--warm" in sys.argv:
+        _import_tasks()
     # Pages show the estimators' notes; a warning would put them in the server's log.
     warnings.simplefilter("ignore")
     with contextlib.suppress(OSError):

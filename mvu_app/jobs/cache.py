@@ -18,7 +18,7 @@ class _ByValue(pickle.Pickler):
     """Pickles an array as a digest of its values, whatever its layout and flags."""
 
     def reducer_override(self, obj: Any) -> Any:
-        if not isinstance(obj, np.ndarray):
+        if type(obj) is not np.ndarray:
             return NotImplemented
         if obj.dtype.hasobject:
             return np.ndarray, (obj.shape, obj.tolist())

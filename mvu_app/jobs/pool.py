@@ -59,13 +59,13 @@ class Pool:
 
     def inspect(self) -> None:
         """Kill what is overdue or too large, and replace missing workers."""
-        limit = self._settings.job_bytes
         for worker in list(self._workers):
             if worker.job and worker.ready and worker.job.kill_at < time.monotonic():
                 self._discard(worker, Outcome("stopped"))
-            elif worker.job and worker.memory() > limit:
-                message = f"{OUT_OF_MEMORY} One job may use {limit // MEGABYTE:,} MB here."
-                self._discard(worker, Outcome("failed", message=message))
+        sizes = {worker: worker.memory() for worker in self._workers if worker.job}
+        if sum(sizes.values()) > (limit := self._settings.job_bytes):
+            message = f"{OUT_OF_MEMORY} Jobs may use {limit // MEGABYTE:,} MB on this server."
+            self._discard(max(sizes, key=sizes.__getitem__), Outcome("failed", message=message))
         # One at a time, so that the first is ready as early as can be.
         missing = len(self._workers) <= self._settings.workers
         if self.keep_warm and missing and all(worker.ready for worker in self._workers):
@@ -84,7 +84,7 @@ class Pool:
 
     def _add_worker(self) -> Worker:
         worker = Worker(self._receive)
-        worker.start()
+        worker.start(warm=self.keep_warm)
         self._workers.append(worker)
         return worker
 

@@ -33,12 +33,13 @@ class Worker:
         self._receive = receive
         self._outbox: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
 
-    def start(self) -> None:
+    def start(self, *, warm: bool) -> None:
+        """Start the process. A warm one imports every task before it says it is ready."""
         # Import from where the server does. Streamlit adds the router's folder while a page runs,
         # which would turn this package's modules into top-level ones.
         folders = [str(path) for path in sys.path if Path(path).resolve() != _PACKAGE]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "mvu_app.worker"],
+            [sys.executable, "-P", "-m", "mvu_app.worker", *(["--warm"] if warm else [])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(folders)},

@@ -56,10 +56,13 @@ class Scheduler:
         with self._lock:
             ticket = visitor.tickets.get(slot)
             if ticket is None or ticket.key != key:
+                keeps_place = bool(visitor.jobs(started=False))
                 # Leave the old job first, or it could fill the place that the new one needs.
                 self._release(visitor, slot)
                 ticket = self._admit(visitor, key, slot, call, estimate)
                 visitor.tickets[slot] = ticket
+                if ticket.job and not keeps_place:
+                    self._send_to_back(visitor)
                 self._dispatch()
             ticket.page_run = visitor.page_run
             return ticket
@@ -119,9 +122,10 @@ class Scheduler:
             self._jobs[key] = Job(key, name, call.pack(), expected)
         ticket.job = self._jobs[key]
         ticket.job.tickets.add(ticket)
-        if visitor not in self._line:
-            self._line.append(visitor)
         return ticket
+
+    def _send_to_back(self, visitor: Visitor) -> None:
+        self._line = [*(other for other in self._line if other is not visitor), visitor]
 
     def _release(self, visitor: Visitor, slot: str) -> None:
         if ticket := visitor.tickets.pop(slot, None):
@@ -155,8 +159,7 @@ class Scheduler:
     def _dispatch(self) -> None:
         while not self._closed.is_set() and (choice := self._choose()):
             visitor, job = choice
-            self._line.remove(visitor)
-            self._line.append(visitor)
+            self._send_to_back(visitor)
             self._pool.run(job)
         self._pool.share_cores()
 
@@ -165,12 +168,12 @@ class Scheduler:
         running, quick = self._pool.running(), self.settings.quick
         express = next((job for job in running if job.express), None)
         free = self.settings.workers - len(running) + bool(express)
-        if free and express and time.monotonic() - (express.started or 0) > quick:
+        if free > 0 and express and time.monotonic() - (express.started or 0) > quick:
             # It was not quick after all: count it as ordinary, which reopens the express worker.
             express.express, express, free = False, None, free - 1
         for visitor in self._turns():
             for job in visitor.jobs(started=False):
-                if free:
+                if free > 0:
                     return visitor, job
                 # A job of unknown length gets the benefit of the doubt, once for each visitor.
                 seems_quick = (

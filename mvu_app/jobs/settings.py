@@ -22,6 +22,7 @@ class Settings:
     queue_length: int
     cache_bytes: int
     job_bytes: int
+    """Memory of all running jobs together, past which the largest is ended."""
     quick: float = 2.0
     """The longest expected time that counts as quick."""
     patience: float = 2.0
