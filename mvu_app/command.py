@@ -8,7 +8,7 @@ import os
 import socket
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -67,8 +67,15 @@ def _parser() -> argparse.ArgumentParser:
         metavar="H",
         help="address to listen on; 0.0.0.0 lets other machines in (default: 127.0.0.1)",
     )
-    parser.add_argument("--version", action="version", version=f"mvu {version('mvu-explorer')}")
+    parser.add_argument("--version", action="version", version=f"mvu {_version()}")
     return parser
+
+
+def _version() -> str:
+    try:
+        return version("mvu-explorer")
+    except PackageNotFoundError:
+        return "(a checkout that is not installed)"
 
 
 def _port(text: str) -> int:
