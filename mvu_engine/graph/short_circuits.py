@@ -31,6 +31,11 @@ def edge_scores(graph: Graph, kind: str = "biharmonic") -> np.ndarray:
     return scores / max(np.median(scores), np.finfo(float).eps * scores.max())
 
 
+def threshold_for(scores: np.ndarray, share: float) -> float:
+    """The score that the given share of the edges exceed, or fewer where scores tie."""
+    return max(float(np.quantile(scores, 1 - share, method="higher")), float(np.finfo(float).tiny))
+
+
 def cut_above(graph: Graph, scores: np.ndarray, threshold: float) -> np.ndarray:
     """(m,) mask of the edges that score above `threshold`, less those that hold the graph together.
 

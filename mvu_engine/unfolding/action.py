@@ -1,0 +1,183 @@
+"""Action respecting embedding (Bowling, Ghodsi and Wilkinson, 2005): MVU for a sequence."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.spatial.distance import pdist, squareform
+from sklearn.utils import Tags
+
+from mvu_engine import sdp
+from mvu_engine.errors import TooLargeError
+from mvu_engine.graph import Graph, Points, connected_graph
+from mvu_engine.graph.bridging import components
+from mvu_engine.graph.points import length_keys
+from mvu_engine.unfolding.base import Unfolder
+from mvu_engine.validation import check_choice, check_count
+
+# Rows grow with the square of the walk's length and time with their cube. This many take minutes.
+MAX_CONSTRAINTS = 12_000
+MAX_POINTS = 2000
+
+
+class ActionRespectingEmbedding(Unfolder):
+    """Unfold a sequence so that each action moves every point it was applied to rigidly.
+
+    If actions i and j are equal, rows i and j end as far apart as rows i + 1 and j + 1. A row's
+    neighbours are those in the smallest ball round it that holds the rows within `window` steps,
+    and no distance to a neighbour may grow.
+
+    Parameters
+    ----------
+    window : steps before and after a row that its ball must hold. At 1 the path can fold flat.
+    solver : "auto", "interior_point" or "scs".
+
+    The other parameters, and the other attributes, are those of `MVU`.
+
+    Attributes
+    ----------
+    n_action_rows_ : the independent equalities that the actions come to.
+    action_error_ : their worst violation, as a share of the median squared edge length.
+    """
+
+    isometry = "at_most"
+
+    def __init__(
+        self,
+        n_components: int = 2,
+        window: int = 3,
+        *,
+        solver: str = "auto",
+        tol: float = 1e-4,
+        max_iter: int | None = None,
+        out_of_sample: str = "eigenfunctions",
+    ) -> None:
+        self.n_components = n_components
+        self.window = window
+        self.solver = solver
+        self.tol = tol
+        self.max_iter = max_iter
+        self.out_of_sample = out_of_sample
+
+    def fit(self, X: ArrayLike, actions: Any = None, callback: sdp.Callback | None = None) -> Self:
+        """Embed the (n, d) rows X, which are in time order.
+
+        `actions[i]`, a number or text, leads from row i to row i + 1. There are n − 1 of them, or
+        n, as in a table's column, and then the last is ignored. A missing action equals no other.
+        """
+        return super().fit(X, actions, callback)
+
+    def fit_transform(self, X: ArrayLike, actions: Any = None, **fit_params: Any) -> np.ndarray:
+        """Fit, and return the (n, n_components) embedding."""
+        return super().fit_transform(X, actions, **fit_params)
+
+    def _graph(self, points: Points, y: Any) -> Graph:
+        _require_at_most(len(points), MAX_POINTS, "distinct rows")
+        keys = length_keys(squareform(pdist(points.data, "sqeuclidean")))
+        radii = np.full(len(points), -np.inf)
+        for lag in range(1, min(self.window, len(points.inverse) - 1) + 1):
+            earlier, later = points.inverse[:-lag], points.inverse[lag:]
+            np.maximum.at(radii, earlier, keys[earlier, later])
+            np.maximum.at(radii, later, keys[earlier, later])
+        nearest = points.nearest(min(self.n_neighbors, len(points) - 1))
+        return connected_graph(points, np.argwhere(keys <= radii[:, None]), nearest)
+
+    def _problem(self, graph: Graph, y: Any) -> sdp.Problem:
+        sequence = graph.points.inverse
+        extra, n_dropped = action_rows(sequence, _action_codes(y, len(sequence)))
+        self.n_action_rows_ = len(extra.values)
+        if n_dropped:
+            self.notes_.append(
+                "The same action sometimes takes equal rows to different ones, or the reverse. "
+                f"The {n_dropped:,} equalities that would force different rows together are left out."
+            )
+        if not self.n_action_rows_:
+            self.notes_.append("No action is repeated, so the actions constrain nothing.")
+        problem = replace(super()._problem(graph, y), extra=extra if len(extra.values) else None)
+        _require_at_most(problem.n_rows, MAX_CONSTRAINTS, "constraints")
+        return problem
+
+    def _solve(self, problem: sdp.Problem, callback: sdp.Callback | None) -> sdp.Solution:
+        solution = super()._solve(problem, callback)
+        self.action_error_ = 0.0
+        if problem.extra is not None:
+            K, (i, j) = np.asarray(solution.kernel), problem.extra.pairs.T
+            violations = problem.extra.combination @ (K[i, i] + K[j, j] - 2 * K[i, j])
+            self.action_error_ = float(np.abs(violations).max() / np.median(problem.targets))
+        return solution
+
+    def _check_arguments(self) -> None:
+        check_choice("solver", self.solver, ("auto", "interior_point", "scs"))
+        super()._check_arguments()
+        check_count("window", self.window)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
+
+
+def action_rows(sequence: np.ndarray, codes: np.ndarray) -> tuple[sdp.ExtraRows, int]:
+    """Independent rows that say "equal actions keep distances", and how many were left out.
+
+    sequence: (n,) the point of each row. codes: (n − 1,) each step's action, or −1 if unknown.
+
+    Every equality joins two pairs of points. Pairs that are joined, however indirectly, form a
+    class with one common distance, and a class of c pairs needs only c − 1 rows. An equality
+    between a point paired with itself and a true pair is left out: it would collapse the walk.
+    """
+    size = sequence.max() + 1
+    steps = np.unique(np.column_stack([codes, sequence[:-1], sequence[1:]])[codes >= 0], axis=0)
+    counts = np.bincount(steps[:, 0])
+    _require_at_most(int(counts @ (counts - 1)) // 2, 100 * MAX_CONSTRAINTS, "action equalities")
+    one, other = np.hstack(
+        [np.empty((2, 0), dtype=np.intp)]
+        + [
+            np.add(np.triu_indices(count, 1), stop - count)
+            for count, stop in zip(counts, np.cumsum(counts), strict=True)
+        ]
+    )
+    # (equalities, before or after, 2): the two pairs of points in each equality.
+    sides = np.sort(np.stack([steps[one, 1:], steps[other, 1:]], axis=2), axis=2)
+    collapses = (sides[..., 0] == sides[..., 1]).any(axis=1)
+    links = sides[~collapses] @ [size, 1]
+    pair_codes, links = np.unique(links[links[:, 0] != links[:, 1]], return_inverse=True)
+
+    classes = components(len(pair_codes), links.reshape(-1, 2))[1]
+    order = np.argsort(classes, kind="stable")
+    chained = np.flatnonzero(np.diff(classes[order]) == 0)
+    identity = sparse.eye_array(len(order), format="csr")
+    combination = identity[order[chained]] - identity[order[chained + 1]]
+    pairs = np.column_stack(np.divmod(pair_codes, size))
+    return sdp.ExtraRows(pairs, combination, np.zeros(len(chained))), int(collapses.sum())
+
+
+def _action_codes(actions: Any, n_rows: int) -> np.ndarray:
+    """(n − 1,) a whole number for each distinct action, and −1 where it is missing or blank."""
+    advice = "Give the action that leads from each row to the next"
+    if actions is None:
+        raise ValueError(
+            f"ActionRespectingEmbedding requires y to be passed, but the target y is None. {advice}."
+        )
+    values = np.asarray(actions, dtype=object)
+    if values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    if values.ndim != 1 or len(values) not in (n_rows - 1, n_rows):
+        raise ValueError(
+            f"The actions have shape {values.shape}, but X has {n_rows:,} rows. {advice}: one "
+            f"column of {n_rows - 1:,} values, or of {n_rows:,} with the last ignored."
+        )
+    codes, distinct = pd.factorize(values[: n_rows - 1])
+    blank = [code for code, name in enumerate(distinct) if not str(name).strip()]
+    return np.where(np.isin(codes, blank), -1, codes)
+
+
+def _require_at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise TooLargeError(
+            f"This sequence has {count:,} {what}, and action respecting embedding can solve "
+            f"{limit:,}. Use a shorter stretch of it (about 200 steps), a smaller window, or MVU."
+        )
