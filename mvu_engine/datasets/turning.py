@@ -33,7 +33,7 @@ def turning_image(sampler: Sampler) -> Fields:
 
 
 def _draw(turns: np.ndarray) -> np.ndarray:
-    """(n, SIDE²) the drawing after each anticlockwise share of a turn, in values of about 0 to 1."""
+    """(n, SIDE²) the drawing after each anticlockwise share of a turn, from 0 to about 1."""
     dots = np.exp(2j * np.pi * turns)[:, None] * (DOTS @ [1, 1j])
     pixels = np.linspace(-1, 1, SIDE)
     images = np.empty((len(turns), SIDE, SIDE))

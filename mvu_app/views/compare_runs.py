@@ -1,0 +1,98 @@
+"""Asking for the Compare page's embeddings, and saying what happened to each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from mvu_app import jobs, text
+from mvu_app.downloads import download_panel
+from mvu_app.tasks.compare import Run, embed
+from mvu_engine.comparison import Result, missing_input
+from mvu_engine.datasets import Dataset
+from mvu_engine.quality import Scores
+from mvu_engine.registry import METHODS
+from mvu_engine.sdp import estimate_cost
+
+_EDGES_PER_NEIGHBOR = 0.6
+"""Edges per point and unit of k: a little over a half, since most neighbours are mutual."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One place in the comparison. It has no `run` while its job is unfinished."""
+
+    method: str
+    n_neighbors: int | None
+    run: Run | None
+
+    @property
+    def embedding(self) -> np.ndarray | None:
+        return self.run.result.embedding if self.run else None
+
+    @property
+    def scores(self) -> Scores | None:
+        return self.run.result.scores if self.run else None
+
+    @property
+    def excuse(self) -> str:
+        """What to show in place of a missing embedding."""
+        return self.run.result.error or "" if self.run else "No result yet"
+
+
+def gather(
+    data: Dataset, wanted: Mapping[str, tuple[str, int]], bar: DeltaGenerator, lines: DeltaGenerator
+) -> dict[str, Entry]:
+    """By title, each wanted (method, k). Progress is drawn in `bar`, and failures in `lines`."""
+    # Only what shapes a result goes into its job, since the arguments are the key to the cache.
+    bare = Dataset("", "", data.X, data.truth, data.labels, data.color, actions=data.actions)
+    entries = {}
+    with bar, jobs.batch("Comparing"), lines:
+        for title, (method, asked) in wanted.items():
+            k = asked if METHODS[method].uses_neighbors else None
+            if reason := missing_input(data, method):
+                run: Run | None = Run(Result(method, k, error=reason))
+            else:
+                seconds = _estimate(len(data.X), method, k)
+                slot = f"compare:{title}"
+                run = jobs.background(slot, embed, bare, method, k, label=title, estimate=seconds)
+            entries[title] = Entry(method, k, run)
+    return entries
+
+
+def report(data: Dataset, entries: Mapping[str, Entry]) -> None:
+    """Refusals, solves that fell short, and each note once, with the methods that it concerns."""
+    notes: dict[str, list[str]] = {}
+    for title, entry in entries.items():
+        if entry.run is None:
+            continue
+        result = entry.run.result
+        if result.error:
+            named = result.error if result.error.startswith(title) else f"{title}: {result.error}"
+            st.warning(text.markdown(named))
+        unproven = f"The solver ended “{result.status}”, so the optimum is not proven."
+        for note in (*result.notes, *[unproven] * (result.status not in (None, "optimal"))):
+            notes.setdefault(note.replace("_", " ") if note == unproven else note, []).append(title)
+    for note in data.notes:
+        st.caption(text.markdown(note))
+    for note, titles in notes.items():
+        st.caption(text.markdown(f"{', '.join(titles)}: {note}"))
+
+
+def offer_downloads(data: Dataset, entries: Mapping[str, Entry]) -> None:
+    """The embeddings as their estimators return them, so that the script reproduces them."""
+    done = {title: e.embedding for title, e in entries.items() if e.embedding is not None}
+    calls = {
+        title: METHODS[entries[title].method].source(2, entries[title].n_neighbors)
+        for title in done
+    }
+    download_panel(data, done, snippet=calls, key="compare")
+
+
+def _estimate(n_rows: int, method: str, k: int | None) -> float | None:
+    """Seconds, for the methods that solve MVU's programme over every row."""
+    if k is None or method == "landmark" or not METHODS[method].estimator.endswith("MVU"):
+        return None
+    return estimate_cost(n_rows, round(_EDGES_PER_NEIGHBOR * n_rows * k)).seconds

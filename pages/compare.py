@@ -1,0 +1,74 @@
+"""Any methods on the same rows: side by side, scored, and swept over k."""
+
+import streamlit as st
+
+from mvu_app import controls, theme
+from mvu_app.picker import current_data
+from mvu_app.views import compare_linked, compare_runs, compare_scores, compare_tabs
+from mvu_engine.registry import METHODS
+
+TABS = {
+    "side": "Side by side",
+    "scores": "Scoreboard",
+    "shepard": "Shepard plot",
+    "sweep": "Sweep over k",
+}
+USUAL = ("pca", "isomap", "lle", "tsne", "mvu")
+
+data = current_data("swiss_hole")
+theme.heading("Compare", "Every method keeps something, and gives up something else.")
+tab = controls.tabs(TABS)
+
+with st.sidebar:
+    if tab == "sweep":
+        wanted = compare_tabs.choose_sweep(data)
+    else:
+        titles = {name: method.title for name, method in METHODS.items()}
+        methods = controls.choices("Methods", "methods", titles, USUAL)
+        k = controls.neighbors(data)
+        wanted = {titles[name]: (name, k) for name in methods}
+    options = compare_linked.display_options(data) if tab in ("side", "sweep") else {}
+    if tab == "side" and data.truth is not None:
+        options["truth"] = controls.toggle("Show the true shape", "truth", True)
+
+if not wanted:
+    st.info(f"Choose at least one {'value of k' if tab == 'sweep' else 'method'} in the sidebar.")
+else:
+    toolbar = st.container(horizontal=True, vertical_alignment="center", key="compare_toolbar")
+    progress = st.container()
+    picture = st.container() if tab == "scores" else theme.stage()
+    below, failures = st.container(), st.container()
+    entries = compare_runs.gather(data, wanted, progress, failures)
+
+    with toolbar:
+        if tab == "scores":
+            st.caption("The best of each column is marked. No measure is the whole story.")
+        elif tab == "shepard":
+            st.caption("Each dot is a pair of rows: above the line stretched, below it squeezed.")
+        else:
+            compare_linked.toolbar(data)
+        if tab in ("scores", "sweep"):
+            compare_scores.offer_table(entries)
+        compare_runs.offer_downloads(data, entries)
+
+    with picture:
+        if tab == "side":
+            compare_linked.draw(data, entries, **options)
+        elif tab == "scores":
+            compare_scores.scoreboard(data, entries)
+        elif tab == "shepard":
+            compare_tabs.shepard(data, entries)
+        else:
+            measure = compare_tabs.sweep(data, entries, options)
+
+    with below:
+        if tab in ("side", "sweep"):
+            compare_linked.list_rows(data, entries)
+        if tab == "sweep":
+            compare_scores.explain(entries, [measure])
+        if tab == "shepard":
+            st.caption(
+                "Up to 1,000 sampled pairs, the same in every panel. Each picture is first "
+                "rescaled so that the median distance between neighbours is right."
+            )
+        compare_runs.report(data, entries)
