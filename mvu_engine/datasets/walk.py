@@ -22,7 +22,7 @@ ACTIONS = {
     "zoom in": (0, 0, 0, 1),
     "zoom out": (0, 0, 0, -1),
 }
-MAX_STEPS = 150
+MAX_STEPS = 120
 VIEW = 200  # the view's side, in the photograph's pixels
 SIDE = 50  # a frame's side, in samples
 BLUR = 2.0

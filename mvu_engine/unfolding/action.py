@@ -19,7 +19,7 @@ from mvu_engine.unfolding.base import Unfolder
 from mvu_engine.validation import check_choice, check_count
 
 # Rows grow with the square of the walk's length and time with their cube. This many take minutes.
-MAX_CONSTRAINTS = 12_000
+MAX_CONSTRAINTS = 8000
 MAX_POINTS = 2000
 
 
@@ -179,5 +179,5 @@ def _require_at_most(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise TooLargeError(
             f"This sequence has {count:,} {what}, and action respecting embedding can solve "
-            f"{limit:,}. Use a shorter stretch of it (about 200 steps), a smaller window, or MVU."
+            f"{limit:,}. Use a shorter stretch of it (about 150 steps), a smaller window, or MVU."
         )
