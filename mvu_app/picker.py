@@ -17,6 +17,7 @@ SIZES_BEYOND = (10_000, 20_000, 50_000, 100_000)
 CACHE_BYTES = 256 * 2**20
 _UPLOAD, _EXAMPLE = "upload", "example"
 _RECIPE = ("n", "noise", "seed", "sampling")
+_TIED_TO_DATA = (*_RECIPE, "k", "color", "repair", "lesson", "step")
 
 _load = cached(LRUCache(CACHE_BYTES, getsizeof=lambda data: 2 * data.X.nbytes), lock=Lock())(
     load_dataset
@@ -39,7 +40,7 @@ def prepare() -> None:
         upload = upload_panel()
     previous = st.session_state.get("picker_run")
     if upload is not None and _outline(upload) != _outline(previous and previous.upload):
-        url.forget("k", *_RECIPE)
+        url.forget(*_TIED_TO_DATA)
         url.write("data", _UPLOAD)
     st.session_state["picker_run"] = _Run(place, upload)
 
@@ -102,7 +103,7 @@ def _pick(example: str | Dataset, recipe: dict[str, Any], upload: Dataset | None
         "data",
         titles,
         default,
-        resets=("k", *_RECIPE),
+        resets=_TIED_TO_DATA,
         help=entry and entry.description,
     )
     if name == _UPLOAD and upload is not None:
@@ -143,7 +144,7 @@ def _adjusted(name: str, recipe: dict[str, Any]) -> Dataset:
             "Back to each page's example",
             key="forget_data",
             on_click=url.forget,
-            args=("k", *url.SHARED),
+            args=("data", *_TIED_TO_DATA),
             disabled=is_example(),
         )
     return _load(name, size, noise or None, seed, sampling)

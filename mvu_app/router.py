@@ -8,6 +8,7 @@ import streamlit as st
 import mvu_engine
 from mvu_app import jobs, picker, text, theme, url
 from mvu_app.site import PAGES, page_file
+from mvu_app.views import lessons
 
 
 def raised_by_engine(error: ValueError) -> bool:
@@ -16,23 +17,32 @@ def raised_by_engine(error: ValueError) -> bool:
 
 
 st.set_page_config(page_icon=theme.ASSETS / "icon.svg", layout="wide")
-home = st.Page(page_file("mvu"), title=PAGES["mvu"], url_path="home", default=True)
-others = [
-    st.Page(page_file(name), title=title, url_path=name)
+pages = {
+    name: st.Page(
+        page_file(name),
+        title=title,
+        url_path="home" if name == "mvu" else name,
+        default=name == "mvu",
+    )
     for name, title in PAGES.items()
-    if name != "mvu" and page_file(name).exists()
-]
+    if page_file(name).exists()
+}
 # Streamlit serves the default page at "/" alone, so "/mvu" forwards to it.
 alias = st.Page(lambda: None, title=PAGES["mvu"], url_path="mvu", visibility="hidden")
-page = st.navigation([home, *others, alias], position="top")
+page = st.navigation([*pages.values(), alias], position="top")
 if page.url_path == "mvu":
-    st.switch_page(home, query_params=st.query_params.to_dict())
+    st.switch_page(pages["mvu"], query_params=st.query_params.to_dict())
 
 st.set_page_config(page_title=f"{page.title} · MVU Explorer")
 url.enter(page.url_path or "mvu")
+if elsewhere := lessons.follow(page.url_path or "mvu"):
+    st.switch_page(pages[elsewhere])
+url.publish()
 theme.apply()
+lessons.menu()
 with jobs.page_run():
     picker.prepare()
+    lessons.card()
     try:
         page.run()
     except ValueError as error:

@@ -36,7 +36,6 @@ def enter(page: str) -> None:
     settings.page = page
     if followed_link or getattr(get_script_run_ctx(), "is_history_navigation", False):
         replace(st.query_params.to_dict())
-    publish()
 
 
 def read(name: str) -> str | None:
@@ -61,17 +60,21 @@ def forget(*names: str) -> None:
             holder.pop(name, None)
 
 
-def replace(parameters: Mapping[str, str]) -> None:
+def replace(values: Mapping[str, str]) -> None:
     """Make these the only settings of this page, shared ones included."""
     settings = _settings()
     settings.shared, settings.by_page[settings.page] = {}, {}
-    for name, text in parameters.items():
+    for name, text in values.items():
         write(name, text)
+
+
+def parameters() -> dict[str, str]:
+    """This page's settings that are not at their defaults, shared ones included."""
+    settings = _settings()
+    return settings.shared | settings.by_page.get(settings.page, {})
 
 
 def publish() -> None:
     """Show this page's settings in the address bar."""
-    settings = _settings()
-    parameters = settings.shared | settings.by_page.get(settings.page, {})
-    if parameters != st.query_params.to_dict():
-        st.query_params.from_dict(parameters)
+    if parameters() != st.query_params.to_dict():
+        st.query_params.from_dict(parameters())

@@ -37,12 +37,14 @@ with st.sidebar:
         if isometry == "soft":
             stiffnesses = [1.0, 10.0, 100.0, 1_000.0, 10_000.0, 100_000.0]
             arguments["stiffness"] = controls.steps("Stiffness, ν", "stiffness", stiffnesses, 1e3)
-        arguments["connect_neighbors"] = pairs = controls.toggle(
+        repair = controls.toggle("Cut short circuits", "repair", help="Unfold with Relaxed MVU.")
+        pairs = not repair and controls.toggle(
             "Join neighbours in pairs",
             "pairs",
             help="Also tie each point's neighbours to one another, which fixes angles too.",
         )
-        repair = controls.toggle("Cut short circuits", "repair", help="Unfold with Relaxed MVU.")
+        if pairs:
+            arguments["connect_neighbors"] = True
     with st.expander("Display"):
         color = mvu_tabs.choose_color(data)
         dimensions = controls.slider(
@@ -62,7 +64,7 @@ with st.container(key="messages"):
         result = mvu_solve.solve(data, graph, request)
         mvu_solve.warn_of_short_circuits(graph, result, repair)
     if result is not None:
-        mvu_solve.explain(result)
+        mvu_solve.explain(graph, result)
         mvu_solve.status(data, result)
 
 with theme.stage():

@@ -26,7 +26,7 @@ MAX_SVG = 3_000
 """Points drawn without WebGL, of which a page can hold only about eight 2-D charts."""
 MAX_CLASSES = 20
 _SYMBOLS = ("circle", "diamond")
-CAMERA = {"eye": {"x": 0.4, "y": -1.4, "z": 0.5}}
+CAMERA = {"eye": {"x": 0.42, "y": -1.62, "z": 0.5}}
 
 
 @dataclass(frozen=True)
@@ -182,7 +182,7 @@ def embedding_grid(
     figure.update_xaxes(bare | frame).update_yaxes(bare | frame).update_annotations(font_size=15)
     figure.update_layout(
         height=height,
-        margin={"l": 4, "r": 4, "t": 30 if any(panels) else 8, "b": 8},
+        margin={"l": 4, "r": 4, "t": 30 if any(panels) else 8, "b": 8, "pad": 0},
         legend={"orientation": "h", "y": -0.01, "yanchor": "top", "itemsizing": "constant"},
     )
     if n_rows > limit:

@@ -20,11 +20,13 @@ N_COMPONENTS = 10
 class Neighborhoods:
     """The data before it is unfolded.
 
-    edges: (m, 2) pairs of rows. suspected, proven: (m,) masks of short circuits, by the detector
-    and by the true coordinates (None without them). pca, pca_shares: (n, 3) and (10,).
+    variance: the trace of the data's own kernel. edges: (m, 2) pairs of rows.
+    suspected, proven: (m,) masks of short circuits, by the detector and by the true coordinates
+    (None without them). pca, pca_shares: (n, 3) and (10,).
     """
 
     n_points: int
+    variance: float
     edges: np.ndarray
     suspected: np.ndarray
     proven: np.ndarray | None
@@ -55,6 +57,7 @@ def examine(
     pca, shares = principal_components(X, N_COMPONENTS)
     return Neighborhoods(
         n_points=len(graph.points),
+        variance=float(len(X) * X.var(axis=0).sum()),
         edges=graph.row_edges,
         suspected=likely_short_circuits(graph),
         proven=None if truth is None else true_short_circuits(truth, graph),

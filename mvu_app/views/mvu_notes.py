@@ -13,8 +13,8 @@ _LOOK_FOR = {
     "a red one jumps between folds, and even one can hold them together. Colour the edges by "
     "tension, under *Display*, to see which ones bear the pull.",
     "embedding": "A good unfolding keeps neighbours together and lets colour change smoothly. PCA "
-    "can only cast a shadow, so it lays separate folds on top of one another. Where the truth is "
-    "known, both are turned to match it.",
+    "can only cast a shadow, so it keeps the curl and merges points that lie far apart. Where the "
+    "truth is known, both are turned to match it.",
     "spectrum": "Each bar is the share of the variance along one dimension. PCA counts the "
     "dimensions that the data curls through, and MVU those it still needs once pulled taut. The "
     "suggested dimension is the fewest that hold 97% of MVU's variance.",

@@ -67,24 +67,28 @@ def status(data: Dataset, result: Unfolding) -> None:
         st.caption(
             f"{badge} " + " · ".join(facts),
             help=f"{report.message} The gap is the distance from the objective to the proven bound."
-            " Disparity compares the result with the true coordinates: 0 is perfect, 1 no likeness.",
+            " Disparity compares the result with the truth: 0 is perfect, 1 no likeness.",
         )
 
 
-def explain(result: Unfolding) -> None:
-    """Why the solver fell short, if it did so by itself."""
+def explain(graph: Neighborhoods, result: Unfolding) -> None:
+    """Why the solver fell short by itself, or why its optimum is the data unmoved."""
     report: Report = result.model.report_
+    rods = result.model.isometry == "equal"
+    rigidity = "In 3-D any five mutual neighbours are rigid, and overlapping groups cannot bend."
     if report.status in ("optimal", "converged", "stopped"):
-        return
-    if result.model.isometry == "equal" and report.solver == "interior_point":
-        _offer(
-            "**Exact lengths lock.** Five mutual neighbours in 3-D form a rigid body, and "
-            "overlapping bodies cannot bend. With no room to move, the solver cannot converge.",
-            "Use soft edges",
-            isometry=None,
+        if rods and report.status == "optimal" and report.variance < 1.01 * graph.variance:
+            words = f"**Exact lengths lock:** the result is the data, unmoved. {rigidity}"
+            _offer(words, "Use soft edges", isometry=None)
+    elif rods and report.solver == "interior_point":
+        words = (
+            f"**Exact lengths lock.** {rigidity} That leaves the solver no room to move in, so it "
+            "cannot converge. This is its best iterate."
         )
+        _offer(words, "Use soft edges", isometry=None)
     else:
-        _offer(f"{report.message} This is its best iterate.", "Use the defaults", **_DEFAULTS)
+        words = f"{report.message} This is its best iterate."
+        _offer(words, "Use the default solver", **_DEFAULTS)
 
 
 def warn_of_short_circuits(graph: Neighborhoods, result: Unfolding | None, repair: bool) -> None:

@@ -138,11 +138,17 @@ def _embedding(view: View) -> go.Figure:
     if truth is not None:
         panels = {title: align(Y, truth) for title, Y in panels.items()}
         panels = {"Truth": truth} | panels
-    # Long, thin sheets are drawn larger one above another.
-    lead = np.ptp(next(iter(panels.values())), axis=0)
-    is_strip = shown < 3 and (len(lead) == 1 or lead[0] > 3.5 * lead[1])
-    columns = 2 if is_strip and len(panels) == 3 else 3
-    return embedding_grid(panels, view.color, view.data.names, columns=columns, height=theme.HEIGHT)
+    if len(panels) == 3 and shown < 3 and _is_strip(panels["Truth"]):
+        # Long, thin sheets are drawn larger one above the other, with PCA beside both.
+        stacked = {title: panels[title] for title in ("Truth", "PCA", "MVU")}
+        figure = embedding_grid(stacked, view.color, view.data.names, columns=2)
+        return figure.update_yaxes(domain=[0, 1], row=1, col=2)
+    return embedding_grid(panels, view.color, view.data.names)
+
+
+def _is_strip(truth: np.ndarray) -> bool:
+    sides = np.ptp(truth, axis=0)
+    return len(sides) == 1 or bool(sides[0] > 2 * sides[1])
 
 
 def _spectrum(view: View) -> go.Figure:

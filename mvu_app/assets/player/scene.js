@@ -77,7 +77,7 @@ class Scene {
       return [width / 2 + scale * du, height / 2 - scale * dv, near];
     };
     const count = points.length / 3;
-    const radius = clamp(Math.sqrt((width * height) / count) / 8, 1.3, 5.5) * camera.zoom ** 0.4;
+    const radius = clamp(Math.sqrt((width * height) / count) / 9.5, 1.3, 6) * camera.zoom ** 0.4;
     this.spots = Array.from({ length: count }, (_, i) => place(...points.subarray(3 * i, 3 * i + 3)));
     this.drawFloor(pen, place, points, radius);
     this.drawGraph(pen, radius);

@@ -1,0 +1,76 @@
+"""The menu of lessons, and the card that leads through one."""
+
+from urllib.parse import parse_qsl
+
+import streamlit as st
+
+from mvu_app import url
+from mvu_app.lessons import LESSONS
+
+_WANTED = "lesson_wanted"
+
+
+def follow(page: str) -> str | None:
+    """Set up the step that was clicked or linked to. Returns its page, if that is another one."""
+    # A link that says more than the lesson and the step is someone's own variation on it.
+    if (current := _current()) and set(url.parameters()) <= {"lesson", "step"}:
+        st.session_state.setdefault(_WANTED, current)
+    if _WANTED not in st.session_state:
+        return None
+    name, number = st.session_state[_WANTED]
+    lesson = LESSONS[name]
+    url.forget("lesson", "step")
+    if lesson.page != page:
+        return lesson.page
+    del st.session_state[_WANTED]
+    view = dict(parse_qsl(lesson.steps[number - 1].view))
+    url.replace(view | {"lesson": name} | ({"step": str(number)} if number > 1 else {}))
+    return None
+
+
+def menu() -> None:
+    with st.sidebar.popover(
+        "Lessons", icon=":material/school:", width="stretch", key="lessons", on_change="rerun"
+    ):
+        for name, lesson in LESSONS.items():
+            st.button(
+                lesson.title, key=f"lesson_{name}", type="tertiary", on_click=_want, args=(name, 1)
+            )
+
+
+def card() -> None:
+    """The question and what to notice, above the page."""
+    # Always one container, so that the page below keeps its position and is not drawn anew.
+    place = st.container(key="lesson_place")
+    if (current := _current()) is None:
+        return
+    name, number = current
+    lesson = LESSONS[name]
+    with place.container(
+        key="lesson_card", horizontal=True, vertical_alignment="center", wrap=False
+    ):
+        st.markdown(
+            f"**{lesson.question}** ({number} of {len(lesson.steps)})  \n"
+            + lesson.steps[number - 1].notice,
+            width="stretch",
+        )
+        if number > 1:
+            st.button("Back", key="lesson_back", on_click=_want, args=(name, number - 1))
+        if number < len(lesson.steps):
+            st.button(
+                "Next", key="lesson_next", type="primary", on_click=_want, args=(name, number + 1)
+            )
+        st.button("End", key="lesson_end", on_click=url.replace, args=({},))
+
+
+def _current() -> tuple[str, int] | None:
+    name = url.read("lesson")
+    if name not in LESSONS:
+        return None
+    numbers = {str(number): number for number in range(1, len(LESSONS[name].steps) + 1)}
+    return name, numbers.get(url.read("step") or "", 1)
+
+
+def _want(name: str, number: int) -> None:
+    st.session_state[_WANTED] = (name, number)
+    st.session_state["lessons"] = False
