@@ -1,6 +1,7 @@
 """Spectrahedra, the feasible sets of semidefinite programs. A polygon is the diagonal case."""
 
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 from scipy.spatial import ConvexHull, HalfspaceIntersection
@@ -27,6 +28,10 @@ class Spectrahedron:
         """The eigenvalues of F in descending order, (..., m)."""
         return np.linalg.eigvalsh(self.matrix(x))[..., ::-1]
 
+    def rank(self, x: np.ndarray, tol: float = 1e-3) -> int:
+        """How many eigenvalues of F(x) exceed `tol`. Below the order, x is on the boundary."""
+        return int(np.sum(self.eigenvalues(x) > tol))
+
     def boundary(self, directions: np.ndarray) -> np.ndarray:
         """Where the rays from the origin leave the set: F(r·u) has eigenvalues 1 + r·λ(Σ uᵢFᵢ)."""
         shrinking = 1 - self.eigenvalues(directions)[..., -1:]
@@ -46,6 +51,15 @@ class Spectrahedron:
         inward = np.linalg.det(vertices[triangles]) < 0
         triangles[inward] = triangles[inward, ::-1]
         return vertices, triangles
+
+    def wires(self, resolution: int = 24) -> np.ndarray:
+        """Curves on the boundary, (c, resolution + 1, 3), that let the eye read its shape."""
+        run = np.linspace(-1, 1, resolution + 1)
+        lines = [(run, level + 0 * run) for level in (-1, 0, 1)] + [(run, run), (run, -run)]
+        faces = [np.column_stack([u, v, side + 0 * run]) for u, v in lines for side in (-1, 1)]
+        return self.boundary(
+            np.array([f[:, order] for f in faces for order in permutations(range(3))])
+        )
 
 
 def polytope(normals: np.ndarray) -> Spectrahedron:

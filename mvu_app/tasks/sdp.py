@@ -1,0 +1,77 @@
+"""The slow work of the SDP background page: kernel learning on the user's data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from sklearn.decomposition import PCA
+
+from mvu_app.tasks import Progress
+from mvu_engine.transduction import TransductiveSVC, hidden_label_trials
+
+LEARNT = "Learnt mix"
+MAX_LABELLED, MAX_UNLABELLED = 800, 400
+"""Rows that the page learns from, so that ten splits stay within a minute or so."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """Kernel learning on the sample `rows`, (s,), of n rows.
+
+    weights, accuracies: a line for each split and a column for each kernel.
+    hidden: (n,) the rows whose label the first split hid.
+    predicted: (n,) class codes. Hidden rows have the first split's guess, and rows that never
+        had a label have that of a fit to all the sample's labels. The others keep their own.
+    shadow: (s, 2) the sample's principal components, to draw it by.
+    """
+
+    rows: np.ndarray
+    weights: pd.DataFrame
+    accuracies: pd.DataFrame
+    hidden: np.ndarray
+    predicted: np.ndarray
+    shadow: np.ndarray
+    notes: list[str]
+
+
+def study(
+    progress: Progress,
+    X: np.ndarray,
+    codes: np.ndarray,
+    settings: dict[str, str | float],
+    hidden_share: float,
+    n_splits: int,
+) -> Study | None:
+    """Compare kernels over some splits. `codes` holds each row's class, or -1 if it has none."""
+    rows = _sample(codes)
+    model = TransductiveSVC().set_params(**settings)
+    trials = []
+    progress.update(0, "split 1")
+    for trial in hidden_label_trials(model, X[rows], codes[rows], hidden_share, n_splits):
+        trials.append(trial)
+        if progress.cancelled:
+            return None
+        progress.update(len(trials) / n_splits, f"{len(trials)} of {n_splits} splits done")
+    notes = [note for trial in trials for note in trial.model.notes_]
+    hidden, predicted = np.zeros(len(X), dtype=bool), codes.copy()
+    hidden[rows], predicted[rows] = trials[0].hidden, trials[0].model.transduction_
+    if np.any(codes < 0):
+        predicted[codes < 0] = model.fit(X[rows], codes[rows]).predict(X[codes < 0])
+        notes += model.notes_
+    return Study(
+        rows,
+        pd.DataFrame([t.model.weights_ for t in trials], columns=list(trials[0].model.kernels_)),
+        pd.DataFrame([t.single_accuracies | {LEARNT: t.accuracy} for t in trials]),
+        hidden,
+        predicted,
+        PCA(min(2, X.shape[1]), random_state=0).fit_transform(X[rows]),
+        notes[:1],
+    )
+
+
+def _sample(codes: np.ndarray) -> np.ndarray:
+    """Random rows within the limits, among them at least one of every class."""
+    shuffled = np.random.default_rng(0).permutation(len(codes))
+    labelled, unlabelled = shuffled[codes[shuffled] >= 0], shuffled[codes[shuffled] < 0]
+    firsts = labelled[np.unique(codes[labelled], return_index=True)[1]]
+    return np.unique(np.concatenate([firsts, labelled[:MAX_LABELLED], unlabelled[:MAX_UNLABELLED]]))

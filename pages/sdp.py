@@ -1,0 +1,19 @@
+"""From gradient descent to semidefinite programming, one idea to a tab."""
+
+from mvu_app import controls, theme
+from mvu_app.views.sdp_barrier import barrier_tab, duality_tab, spectrahedron_tab
+from mvu_app.views.sdp_newton import descent_tab, kkt_tab
+from mvu_app.views.sdp_transduction import transduction_tab
+
+TABS = {
+    "descent": ("Gradient and Newton", descent_tab),
+    "kkt": ("Equality constraints", kkt_tab),
+    "barrier": ("Log barrier", barrier_tab),
+    "spectrahedron": ("Spectrahedron", spectrahedron_tab),
+    "duality": ("Duality gap", duality_tab),
+    "transduction": ("Transduction", transduction_tab),
+}
+
+theme.heading("SDP background", "How the solver works, one idea at a time.")
+tab = controls.tabs({name: title for name, (title, _) in TABS.items()})
+TABS[tab][1]()
