@@ -1,6 +1,6 @@
 """The exact solver: Mehrotra's predictor-corrector with the HKM direction.
 
-See conic.py for the primal and the dual. The dual stays feasible throughout, as each Cholesky
+See standard_form.py for the primal and the dual. The dual stays feasible throughout, as each Cholesky
 factorisation of Z shows, so every iterate comes with a proven bound.
 """
 
@@ -13,10 +13,11 @@ import numpy as np
 from scipy import sparse
 
 from mvu_engine.sdp import dense
-from mvu_engine.sdp.conic import ConicForm, Rows, times
+from mvu_engine.sdp.conic import ConicForm, times
 from mvu_engine.sdp.problem import Problem
 from mvu_engine.sdp.report import Callback, Iterate, Report, Solution, Status, Step
 from mvu_engine.sdp.schur import SchurSystem
+from mvu_engine.sdp.standard_form import Rows
 
 MAX_ITER = 100
 _PATIENCE = 8  # iterations without real progress before the run counts as stalled
@@ -84,8 +85,8 @@ def solve(
 
 
 def _starting_point(form: ConicForm) -> _Point:
-    X, y = form.start(), np.zeros(len(form.rhs))
-    y[: form.n_edges] = 2.0  # C was scaled so that any constant above 1 is strictly feasible
+    # C was scaled so that any constant tension above 1 is strictly feasible.
+    X, y = form.start(), form.on_edges(2.0)
     Z = form.slack(y)
     X_factor, Z_factor = dense.cholesky(X), dense.cholesky(Z)
     if X_factor is None or Z_factor is None:

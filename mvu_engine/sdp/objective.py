@@ -66,7 +66,10 @@ class Objective:
         """C Y for an (n,) or (n, r) array."""
         return self.S @ Y + (self.F * self.signs) @ (self.F.T @ Y)
 
-    def in_basis(self, basis: np.ndarray | sparse.csr_array) -> np.ndarray:
-        """Tᵀ C T as a dense array, for an (n, N) basis T."""
-        S, F = basis.T @ (self.S @ basis), basis.T @ self.F
-        return (S.toarray() if sparse.issparse(S) else S) + (F * self.signs) @ F.T
+    def in_basis(self, basis: np.ndarray | sparse.csr_array) -> "Objective":
+        """Tᵀ C T, for an (n, N) basis T."""
+        return Objective(sparse.csr_array(basis.T @ (self.S @ basis)), basis.T @ self.F, self.signs)
+
+    def toarray(self) -> np.ndarray:
+        """C, dense."""
+        return self.S.toarray() + np.einsum("ik,jk->ij", self.F * self.signs, self.F)

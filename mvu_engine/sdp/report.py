@@ -14,7 +14,7 @@ Status = Literal[
 
 MEANINGS: dict[Status, str] = {
     "optimal": "The objective is within the tolerance of a proven upper bound.",
-    "converged": "The objective stopped improving, but no bound proves that it is the optimum.",
+    "converged": "The objective has settled, but it is not proven optimal to the tolerance.",
     "stopped": "The run was stopped on request. This is the result so far, not the optimum.",
     "iteration_limit": "The iterations ran out before the optimum was proven.",
     "stalled": "The solver could make no more progress, and the optimum is not proven.",

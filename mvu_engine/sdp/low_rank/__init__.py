@@ -1,0 +1,5 @@
+"""The solver for large "soft" problems, which holds the kernel as a thin factor."""
+
+from mvu_engine.sdp.low_rank.solver import solve
+
+__all__ = ["solve"]
