@@ -18,8 +18,7 @@ _SHADES = ((0, "rgba(86, 180, 233, 0.42)"), (1, "rgba(86, 180, 233, 0)"))
 
 def descent_figure(function: Smooth, runs: Mapping[str, Descent], n_steps: int) -> go.Figure:
     """Each method's first `n_steps` steps over the level curves."""
-    figure = _plane(3.3, 2.3)
-    _add_levels(figure, function, 3.3, 2.3)
+    figure = _plane(function, 3.2)
     for name, run in runs.items():
         figure.add_trace(_path(run.points[: n_steps + 1], name, METHOD_COLORS[name]))
     figure.add_trace(_mark(next(iter(runs.values())).points[0], "Start", theme.GREY, "square", 12))
@@ -42,14 +41,13 @@ def kkt_figure(
     function: Smooth, run: Descent, step: int, system: KKTSystem, normal: np.ndarray
 ) -> go.Figure:
     """The iterates on the line, and at the current one its level curve, −∇f and Newton step."""
-    figure = _plane(4.2, 3)
-    _add_levels(figure, function, 4.2, 3)
+    figure = _plane(function, 3.2)
     here = run.points[step]
-    x, y = np.linspace(-4.2, 4.2, 141), np.linspace(-3, 3, 101)
+    ticks = np.linspace(-3.2, 3.2, 101)
     figure.add_contour(
-        x=x,
-        y=y,
-        z=tabulate(function, x, y).astype(np.float32),
+        x=ticks,
+        y=ticks,
+        z=tabulate(function, ticks).astype(np.float32),
         contours={"start": run.values[step], "end": run.values[step], "coloring": "none"},
         line={"color": theme.BLUE, "width": 2, "dash": "dot"},
         name="Level curve",
@@ -63,7 +61,7 @@ def kkt_figure(
     if (slope := np.linalg.norm(downhill)) > 1e-6:
         _add_arrow(figure, here, downhill / slope, "−∇f", theme.ORANGE)
     if np.linalg.norm(system.step) > 0.08:
-        _add_arrow(figure, here, system.step, "u", theme.PINK)
+        _add_arrow(figure, here, system.step, "u", theme.PINK, side=normal)
     return figure
 
 
@@ -71,15 +69,20 @@ def barrier_figure(
     barrier: LogBarrier, corners: np.ndarray, path: CentralPath, at: int, jump: Descent | None
 ) -> go.Figure:
     """The polygon with the barrier's level curves at one t, and the whole central path."""
-    figure = _plane(2.1, 1.5)
-    _add_levels(figure, barrier, 1.8, 1.4, resolution=181)
+    figure = _plane(barrier, 1.65, resolution=161)
     figure.add_trace(_line(np.vstack([corners, corners[0]]), "Constraints", theme.GREY, width=5))
     figure.add_trace(_line(path.points, "Central path", theme.BLUE))
     if jump is not None:
         figure.add_trace(_path(jump.points, "Newton, in one go", theme.PINK))
     figure.add_trace(_mark(path.points[-1], "Optimum", theme.GREEN, "star", 18))
     figure.add_trace(_mark(path.points[at], "x*(t)", theme.VERMILION, "circle", 13))
-    _add_arrow(figure, np.array([-1.7, 1.1]), -0.3 * barrier.cost, "−c", theme.ORANGE)
+    _add_arrow(
+        figure,
+        np.array([-1.15, 1.2]) + 0.17 * barrier.cost,
+        -0.34 * barrier.cost,
+        "−c",
+        theme.ORANGE,
+    )
     return figure
 
 
@@ -99,7 +102,7 @@ def small_chart(x_title: str, y_title: str, height: int = SMALL_HEIGHT) -> go.Fi
     return go.Figure(
         layout={
             "height": height,
-            "margin": {"l": 4, "r": 8, "t": 8, "b": 4},
+            "margin": {"l": 4, "r": 8, "t": 8, "b": 48},
             "xaxis": {"title": {"text": x_title, "standoff": 6}},
             "yaxis": {"title": {"text": y_title, "standoff": 6}},
             "showlegend": False,
@@ -108,24 +111,19 @@ def small_chart(x_title: str, y_title: str, height: int = SMALL_HEIGHT) -> go.Fi
     )
 
 
-def _plane(half_width: float, half_height: float) -> go.Figure:
+def _plane(function: Smooth, reach: float, resolution: int = 91) -> go.Figure:
+    """A square round the origin, with equal axes and the function's level curves."""
     figure = small_chart("x₁", "x₂", theme.HEIGHT).update_layout(showlegend=True)
-    bare = {"showgrid": False, "zeroline": False, "constrain": "domain", "dtick": 1}
-    figure.update_xaxes(bare, range=[-half_width, half_width])
-    return figure.update_yaxes(bare, range=[-half_height, half_height], scaleanchor="x")
-
-
-def _add_levels(
-    figure: go.Figure, function: Smooth, half_width: float, half_height: float, resolution: int = 91
-) -> None:
-    x = np.linspace(-half_width, half_width, resolution)
-    y = np.linspace(-half_height, half_height, resolution)
-    values = tabulate(function, x, y)
+    axis = {"showgrid": False, "zeroline": False, "constrain": "domain", "dtick": 1}
+    figure.update_xaxes(axis, range=[-reach, reach], constraintoward="left")
+    figure.update_yaxes(axis, range=[-reach, reach], constraintoward="top", scaleanchor="x")
+    ticks = np.linspace(-reach, reach, resolution)
+    values = tabulate(function, ticks)
     # Levels spaced by the logarithm show the floor of the valley as well as its walls.
     heights = np.where(np.isfinite(values), np.log(values - values.min() + 0.2), np.nan)
-    figure.add_contour(
-        x=x,
-        y=y,
+    return figure.add_contour(
+        x=ticks,
+        y=ticks,
         z=heights.astype(np.float32),
         ncontours=16,
         colorscale=_SHADES,
@@ -162,11 +160,17 @@ def _trace(points: np.ndarray, name: str, **style: Any) -> go.Scatter:
 
 
 def _add_arrow(
-    figure: go.Figure, tail: np.ndarray, vector: np.ndarray, label: str, color: str
+    figure: go.Figure,
+    tail: np.ndarray,
+    vector: np.ndarray,
+    label: str,
+    color: str,
+    side: np.ndarray | None = None,
 ) -> None:
+    """The label sits past the tip, or to the `side` of it."""
     (x, y), (ax, ay) = tail + vector, tail
     arrow = {"arrowcolor": color, "arrowwidth": 3, "arrowhead": 2, "text": ""}
     figure.add_annotation(x=x, y=y, ax=ax, ay=ay, axref="x", ayref="y", **arrow)
-    (x, y), (dx, dy) = tail + vector / 2, 20 * vector / np.linalg.norm(vector)
-    font = {"color": color, "size": 17, "weight": "bold"}
-    figure.add_annotation(x=x, y=y, xshift=dy, yshift=-dx, text=label, font=font, showarrow=False)
+    dx, dy = 18 * (vector / np.linalg.norm(vector) if side is None else side)
+    font = {"color": color, "size": 18, "weight": "bold"}
+    figure.add_annotation(x=x, y=y, xshift=dx, yshift=dy, text=label, font=font, showarrow=False)

@@ -35,7 +35,7 @@ def descent_tab() -> None:
         )
         start = (
             controls.slider("Start, x₁", "x1", -3.0, 3.0, -2.8, 0.1),
-            controls.slider("Start, x₂", "x2", -2.0, 2.0, 1.5, 0.1),
+            controls.slider("Start, x₂", "x2", -3.0, 3.0, 2.3, 0.1),
         )
         n_steps = controls.slider("Steps shown", "steps", 0, 100, 40)
     function = Valley(condition) if shape == "valley" else Bowl(condition)
@@ -70,7 +70,7 @@ def kkt_tab() -> None:
         place = st.container()
         angle = controls.slider("Turn the line", "turn", 0, 360, 60, 5, format="%d°")
         offset = controls.slider("Shift the line, b", "b", 0.0, 1.5, 1.2, 0.1)
-        along = controls.slider("Start along the line", "along", -2.5, 2.5, -2.5, 0.1)
+        along = controls.slider("Start along the line", "along", -2.5, 2.5, 2.5, 0.1)
     function, normal = Valley(2.0), direction(angle)
     A, b = normal[None], np.array([offset])
     run = constrained_newton(function, along * direction(angle + 90), A, b)
@@ -91,7 +91,7 @@ def kkt_tab() -> None:
         {
             "f(x)": f"{run.values[step]:.4f}",
             "Length of u": f"{np.linalg.norm(system.step):.2g}",
-            "Multiplier, ν": f"{system.multipliers[0]:.3f}",
+            "Multiplier, ν": f"{system.multipliers[0]:z.3f}",
         },
     )
     explain(

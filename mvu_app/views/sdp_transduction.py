@@ -118,7 +118,7 @@ def _list_predictions(
     with st.expander(f"Predicted labels: {len(rows):,} rows {which}", bool(unlabelled.any())):
         st.dataframe(table, hide_index=True, height=250)
         st.download_button(
-            "Download as CSV",
+            "Download the labels",
             lambda: _csv(table),
             "predicted-labels.csv",
             "text/csv",

@@ -62,6 +62,6 @@ def direction(azimuth: float, elevation: float | None = None) -> np.ndarray:
     return np.append(flat * np.cos(np.radians(elevation)), np.sin(np.radians(elevation)))
 
 
-def tabulate(function: Smooth, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The function on a grid, (len(y), len(x)), for a contour plot."""
-    return function.value(np.stack(np.meshgrid(x, y), axis=-1))
+def tabulate(function: Smooth, ticks: np.ndarray) -> np.ndarray:
+    """The function on a square grid, with x₂ down the rows, for a contour plot."""
+    return function.value(np.stack(np.meshgrid(ticks, ticks), axis=-1))

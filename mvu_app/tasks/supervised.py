@@ -1,0 +1,61 @@
+"""One method, fitted without the held-out rows and scored on them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mvu_app.tasks import Progress
+from mvu_engine.registry import METHODS
+from mvu_engine.sdp import Report
+from mvu_engine.unfolding.supervised.evaluation import Split
+
+
+@dataclass(frozen=True)
+class Question:
+    """What every method is asked: predict `y` for a `share` of the rows, drawn by `seed`."""
+
+    X: np.ndarray
+    y: np.ndarray
+    share: float
+    seed: int
+    measured: bool = False
+
+
+@dataclass(frozen=True)
+class Answer:
+    """embedding: (n, 2), all rows. held: (n,) mask. representatives: rows.
+
+    silhouettes: of the training and the held-out rows. alphas: the α used and the most that fits.
+    """
+
+    embedding: np.ndarray
+    held: np.ndarray
+    score: float
+    silhouettes: tuple[float, float]
+    representatives: np.ndarray
+    report: Report | None
+    notes: list[str]
+    alphas: tuple[float, float] | None
+
+
+def answer(
+    progress: Progress, question: Question, method: str, k: int, params: dict[str, Any]
+) -> Answer | None:
+    split = Split.of(
+        question.X, question.y, question.share, question.seed, measured=question.measured
+    )
+    model = METHODS[method].build(2, k, **params)
+    Y = split.embed(model, **({} if method == "pca" else {"callback": progress.callback}))
+    if progress.cancelled:
+        return None  # the score of an unfinished fit would mislead
+    return Answer(
+        Y,
+        split.held,
+        split.score(Y),
+        (split.silhouette(Y, ~split.held), split.silhouette(Y, split.held)),
+        np.flatnonzero(~split.held)[getattr(model, "representatives_", [])],
+        getattr(model, "report_", None),
+        model.notes_,
+        (model.alpha_, model.max_alpha_) if method == "classwise" else None,
+    )
