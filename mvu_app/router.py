@@ -25,7 +25,6 @@ pages = {
         default=name == "mvu",
     )
     for name, title in PAGES.items()
-    if page_file(name).exists()
 }
 # Streamlit serves the default page at "/" alone, so "/mvu" forwards to it.
 alias = st.Page(lambda: None, title=PAGES["mvu"], url_path="mvu", visibility="hidden")

@@ -21,7 +21,7 @@ ALERT = "#E8322B"
 FAINT = "rgba(140, 146, 156, 0.4)"
 """For edges, guides and whatever else is only context."""
 # Viridis without its two ends, which vanish on black and on white.
-SEQUENTIAL = ("#54429B", "#3D63A3", "#2A859B", "#21A585", "#5CC863", "#B5DE2B", "#F2D21F")
+SEQUENTIAL = ("#54429B", "#3D63A3", "#2A859B", "#21A585", "#58BF5E", "#A3CC2C", "#E8C51A")
 DIVERGING = (BLUE, "#8FBBDA", "#D9DBDE", "#E6A877", VERMILION)
 
 HEIGHT = 440

@@ -38,10 +38,10 @@ def scree_figure(
         )
     if suggested is not None:
         figure.add_vline(
-            suggested + 0.5,
-            line={"color": theme.GREY, "dash": "dash"},
-            annotation_text=f" Suggested dimension: {suggested}",
-            annotation_position="top right",
+            min(suggested, count) + 0.5,
+            line={"color": theme.GREY, "dash": "dash", "width": 2 if suggested <= count else 0},
+            annotation_text=f" Suggested dimension: {suggested} ",
+            annotation_position="top right" if suggested < 0.7 * count else "top left",
             annotation_font_size=14,
         )
     return figure.update_layout(

@@ -54,11 +54,14 @@ def card() -> None:
             + lesson.steps[number - 1].notice,
             width="stretch",
         )
-        if number > 1:
-            st.button("Back", key="lesson_back", on_click=_want, args=(name, number - 1))
-        if number < len(lesson.steps):
+        for label, to in (("Back", number - 1), ("Next", number + 1)):
             st.button(
-                "Next", key="lesson_next", type="primary", on_click=_want, args=(name, number + 1)
+                label,
+                key=f"lesson_{label.lower()}",
+                type="primary" if to > number else "secondary",
+                disabled=not 1 <= to <= len(lesson.steps),
+                on_click=_want,
+                args=(name, to),
             )
         st.button("End", key="lesson_end", on_click=url.replace, args=({},))
 

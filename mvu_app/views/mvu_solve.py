@@ -53,6 +53,8 @@ def status(data: Dataset, result: Unfolding) -> None:
     }.get(
         report.status, f":orange-badge[{report.status.replace('_', ' ').capitalize()}: not proven]"
     )
+    if bridges := int(result.model.graph_.is_bridge.sum()):
+        badge += f" :orange-badge[{bridges + 1:,} pieces bridged]"
     facts = [
         f"{SOLVERS[report.solver]} solver",
         f"{len(data.X):,} points, {result.kept.sum():,} edges",
