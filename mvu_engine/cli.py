@@ -124,8 +124,6 @@ def _run(options: argparse.Namespace) -> None:
     writer.check_format(format, len(table), len(table.columns) + options.components)
     model = _build(options)
     prepared = _prepare(options, table, model, notes)
-    if options.neighbors is None:
-        _fit_neighbors_to(prepared.dataset, model, notes)
     embedding = _embed(options, model, prepared.dataset, notes)
     with destination.opened(options.output) as file:
         columns = writer.coordinate_columns({options.method: embedding})
@@ -219,14 +217,6 @@ def _prepare(options: argparse.Namespace, table: Table, model: Any, notes: list[
         notes.append(f"{method.title} does not use --neighbors.")
     notes += prepared.dataset.notes
     return prepared
-
-
-def _fit_neighbors_to(data: Dataset, model: Any, notes: list[str]) -> None:
-    """A tiny table should embed without a flag, though the usual k is too large for it."""
-    k = getattr(model, "n_neighbors", None)
-    if isinstance(k, int) and 1 < len(data.X) <= k:
-        model.set_params(n_neighbors=len(data.X) - 1)
-        notes.append(f"With so few rows, each has {len(data.X) - 1} neighbours and not {k}.")
 
 
 def _embed(options: argparse.Namespace, model: Any, data: Dataset, notes: list[str]) -> Any:

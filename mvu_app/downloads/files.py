@@ -10,7 +10,7 @@ import pandas as pd
 from mvu_engine.datasets import Dataset
 from mvu_engine.tables import Prepared, Table, read_table, write_table
 from mvu_engine.tables.table import distinct_names
-from mvu_engine.tables.writer import check_format, coordinate_columns
+from mvu_engine.tables.writer import check_format
 
 
 def same_rows(first: Dataset, second: Dataset) -> bool:
@@ -21,14 +21,14 @@ def feature_columns(data: Dataset) -> list[str]:
     return list(data.feature_names or (f"x{at}" for at in range(1, data.X.shape[1] + 1)))
 
 
-def refusal(data: Dataset | Prepared, embeddings: Mapping[str, np.ndarray], format: str) -> str:
+def refusal(data: Dataset | Prepared, n_added: int, format: str) -> str:
     """Why the rows cannot be written in this format, or nothing."""
     if isinstance(data, Prepared):
         n_rows, n_columns = len(data.table), len(data.table.columns)
     else:
         n_rows, n_columns = len(data.X), data.X.shape[1] + len(_known_columns(data))
     try:
-        check_format(format, n_rows, n_columns + len(coordinate_columns(embeddings)))
+        check_format(format, n_rows, n_columns + n_added)
     except ValueError as error:
         return str(error)
     return ""
@@ -36,7 +36,7 @@ def refusal(data: Dataset | Prepared, embeddings: Mapping[str, np.ndarray], form
 
 def rows_file(
     data: Dataset | Prepared,
-    embeddings: Mapping[str, np.ndarray],
+    added: Mapping[str, np.ndarray],
     rows: np.ndarray | None,
     format: str,
 ) -> bytes:
@@ -45,9 +45,7 @@ def rows_file(
     else:
         table, kept = _as_table(data), np.arange(len(data.X))
     file = io.BytesIO()
-    write_table(
-        file, table, kept if rows is None else kept[rows], coordinate_columns(embeddings), format
-    )
+    write_table(file, table, kept if rows is None else kept[rows], added, format)
     content = file.getvalue()
     # Excel takes a CSV file for UTF-8 only if it has this mark.
     return codecs.BOM_UTF8 + content if format == "csv" and not content.isascii() else content

@@ -15,6 +15,7 @@ from mvu_app.downloads.snippet import script
 from mvu_app.upload import current_upload
 from mvu_engine.datasets import Dataset
 from mvu_engine.tables import Prepared
+from mvu_engine.tables.writer import coordinate_columns
 
 MAX_KERNEL_ROWS = 3_000
 _FIGURE_SCRIPT = Path(__file__).with_name("figures.js").read_text(encoding="utf-8")
@@ -28,6 +29,7 @@ def download_panel(
     figures: Mapping[str, str] | None = None,
     snippet: str | Mapping[str, str] | None = None,
     rows: np.ndarray | None = None,
+    columns: Mapping[str, np.ndarray] | None = None,
     key: str,
 ) -> None:
     """Draw one small button that opens the page's downloads.
@@ -43,6 +45,7 @@ def download_panel(
         or Python code that goes on from ``data`` (the Dataset) and ``X``. Imports from
         mvu_engine and the lines that load the data are added.
     rows : the rows of ``data.X`` that the embeddings and the kernel cover, if not all.
+    columns : by name, further (n,) numbers or flags to write after the coordinates.
     """
     upload = current_upload()
     dataset = data.dataset if isinstance(data, Prepared) else data
@@ -68,10 +71,11 @@ def download_panel(
     with st.popover("Download", icon=":material/download:", key=f"{key}_downloads"):
         if embeddings:
             st.caption("Every row with its columns and coordinates")
+            added = coordinate_columns(embeddings) | dict(columns or {})
             with st.container(horizontal=True):
                 for label, format in (("CSV", "csv"), ("Excel workbook", "xlsx")):
-                    build = partial(files.rows_file, prepared or dataset, embeddings, rows, format)
-                    refusal = files.refusal(prepared or dataset, embeddings, format)
+                    build = partial(files.rows_file, prepared or dataset, added, rows, format)
+                    refusal = files.refusal(prepared or dataset, len(added), format)
                     offer(label, f"embedding.{format}", build, refusal)
         if kernel is not None or snippet:
             st.caption("To carry on elsewhere")

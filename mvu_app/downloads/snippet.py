@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import mvu_engine
 from mvu_app.downloads.files import same_rows
 from mvu_app.upload.state import Upload
-from mvu_engine.datasets import Dataset, load_dataset
+from mvu_engine.datasets import DATASETS, Dataset, load_dataset
 from mvu_engine.registry import METHODS
 
 
@@ -54,7 +54,11 @@ def _from_upload(upload: Upload) -> tuple[str, list[str]]:
 
 def _built_in(data: Dataset, rows_file: str) -> tuple[str, list[str]]:
     recipe = data.source
-    if isinstance(recipe, dict) and same_rows(load_dataset(data.name, **recipe), data):
+    if (
+        isinstance(recipe, dict)
+        and data.name in DATASETS
+        and same_rows(load_dataset(data.name, **recipe), data)
+    ):
         return f"data = load_dataset({data.name!r}{_arguments(recipe)})", []
     # A page made or changed this data itself, so it comes from the downloaded rows.
     roles = {"label": data.labels, "actions": data.actions}

@@ -10,8 +10,8 @@ import streamlit as st
 from mvu_app import text
 from mvu_app.upload.state import Upload
 from mvu_engine.tables import Table
+from mvu_engine.tables.code_pages import CODE_PAGES
 from mvu_engine.tables.delimited import SEPARATORS
-from mvu_engine.tables.encoding import CODE_PAGES
 from mvu_engine.tables.reader import DECIMAL_MARKS
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 100, 60

@@ -75,7 +75,8 @@ class Upload:
         assert self.table is not None
         self.prepared = self.problem = None
         try:
-            prepared = prepare(self.table, **self.choices | {"features": self.features()})
+            choices: dict[str, Any] = self.choices | {"features": self.features()}
+            prepared = prepare(self.table, **choices)
         except ValueError as error:
             self.problem = str(error)
             return

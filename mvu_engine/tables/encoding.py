@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from mvu_engine.tables.code_pages import guess_code_page
 from mvu_engine.tables.wording import quote
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -11,10 +12,6 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-)
-CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"),
-    *("gb18030", "big5", "cp932", "cp949", "mac_roman"),
 )
 _SAMPLE = 1 << 16
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1e]")
@@ -77,38 +74,18 @@ def _guess(raw: bytes) -> tuple[str, str, list[str]]:
     text = raw.decode(errors="surrogateescape")
     n_undecoded = len(text) - len(text.encode(errors="ignore").decode())
     n_foreign = len(text) - len(text.encode("ascii", "ignore"))
-    if n_undecoded < 0.25 * n_foreign:
+    if n_undecoded < 0.35 * n_foreign:
         text = _UNDECODED.sub(
             lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text
         )
         return text, "utf-8", ["A few bytes are not UTF-8 like the rest, and were read as cp1252."]
-    encoding = _code_page(raw)
+    foreign = re.search(rb"[\x80-\xff]", raw)
+    start = max(foreign.start() - 12, 0) if foreign else 0
+    encoding = guess_code_page(raw[start : start + 32 * _SAMPLE])
     text = raw.decode(encoding, "replace")
-    example = re.search(r"\w{0,12}[^\x00-\x7f]+\w{0,12}", text[max(_first_foreign(raw) - 12, 0) :])
+    example = re.search(r"\w{0,12}[^\x00-\x7f]+\w{0,12}", text[start:])
     note = (
         f"The file is not UTF-8, so its encoding was guessed as {encoding}, which gives "
         f"{quote(example[0] if example else '')}. If that looks wrong, set the encoding."
     )
     return text, encoding, [note]
-
-
-def _first_foreign(raw: bytes) -> int:
-    found = re.search(rb"[\x80-\xff]", raw)
-    return found.start() if found else 0
-
-
-def _code_page(raw: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    # Digits tell nothing and would drown the few words that do.
-    start = max(_first_foreign(raw) - 40, 0)
-    fields = re.split(rb'[,;\t\r\n"]', raw[start : start + 16 * _SAMPLE])
-    sample = b" ".join(dict.fromkeys(field for field in fields if not field.isascii()))
-    # Western accents stand alone among ASCII letters. On so little the detector often errs.
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    western = sum(len(run) == 1 for run in runs) >= 0.7 * len(runs)
-    matches = from_bytes(sample, cp_isolation=list(CODE_PAGES))
-    best = matches.best()
-    if best is None or (western and re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) is None):
-        return "cp1252"
-    return best.encoding

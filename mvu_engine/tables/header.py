@@ -12,20 +12,25 @@ _UNIT = re.compile(r"[(\[].*[)\]]|[-:]+|%|°.?|[kcmµμn]?[gmslLVA][23²³]?|\w+
 
 
 def find_header(
-    grid: Grid, cells: Cells, used: np.ndarray, header_line: int | str | None, notes: list[str]
+    grid: Grid,
+    cells: Cells,
+    used: np.ndarray,
+    header_line: int | str | None,
+    separator: str | None,
+    notes: list[str],
 ) -> tuple[int | None, int]:
     """The header's row in the grid, and the row from which the data starts.
 
     `used` lists the rows that are not blank.
     """
     if header_line not in ("auto", None):
-        (found,) = np.nonzero(grid.lines[used] == header_line)
+        found = used[grid.lines[used] == header_line]
         if not len(found):
             raise ValueError(
                 f"Line {header_line} is empty or absent, so it cannot be the header. "
                 f"The text runs from line {grid.lines[used[0]]} to {grid.lines[used[-1]]}."
             )
-        return int(used[found[0]]), int(used[found[0]]) + 1
+        return int(found[0]), int(found[0]) + 1
     top = used[:_SAMPLE]
     kinds = cells.kinds[top]
     numeric, usual_fill = _body(kinds)
@@ -33,34 +38,58 @@ def find_header(
         return (None, int(top[0])) if header_line is None else (int(top[0]), int(top[0]) + 1)
     n_numbers = (kinds[:, numeric] >= CODE).sum(axis=1)
     n_texts = (kinds[:, numeric] == TEXT).sum(axis=1)
-    wide = (kinds != BLANK).sum(axis=1) > usual_fill / 2
+    fill = (kinds != BLANK).sum(axis=1)
     comment = np.array([grid.cell(row, 0).startswith("# ") for row in top])
-    first = int(np.argmax(wide & (n_numbers > n_texts) & ~comment))
-    # A sparse row just above the first full one is data too, unless it is a remark.
-    fits = (n_texts == 0) & (grid.n_fields[top] == grid.n_fields[top[first]]) & ~comment
-    if header_line is None:
-        return None, int(top[_run_start(fits & (n_numbers > 0), first)])
-
-    # A title row has text where the data has numbers. A lone word is a title of the file.
-    candidates = np.flatnonzero((wide & (n_texts > 0))[:first])
-    spans = [at for at in candidates if _spans_table(grid, top[at], top[first], kinds[at])]
-    if not spans and _numbers_are_titles(cells, top[first:], numeric):
-        notes.append(
-            f"Line {grid.lines[top[first]]} was taken as the header although it holds numbers. "
-            "If it is data, set the header line to none."
+    full = (n_numbers > n_texts) & (fill >= usual_fill) & ~comment
+    if header_line is not None:
+        full[: _end_of_details(grid, top, (n_texts == numeric.sum()) & (fill >= usual_fill))] = (
+            False
         )
-        return int(top[first]), int(top[first]) + 1
-    if not spans and len(candidates) and candidates[-1] == first - 1 and not comment[first - 1]:
-        # Titles that do not match the rows in number: the check of lengths will say so.
-        spans = [first - 1] if grid.n_fields[top[first - 1]] < grid.n_fields[top[first]] else []
-    if not spans:
+    first = int(np.argmax(full))
+
+    # Rows with gaps just above the first full one are data too.
+    has_values = ((kinds[:, numeric] >= CODE) | (kinds[:, numeric] == GAP)).any(axis=1)
+    length = grid.n_fields[top[first]]
+    like_data = has_values & (n_numbers >= n_texts) & (grid.n_fields[top] == length) & ~comment
+    start = _run_start(like_data, first)
+    if header_line is None:
+        return None, int(top[start])
+
+    # A header has text where the data has numbers. A lone word is the title of the file.
+    worded = (n_texts > 0) & (n_texts >= n_numbers)
+    candidates = np.flatnonzero((worded & (fill > usual_fill / 2))[:first]).tolist()
+    if not candidates:
+        # Above an index, pandas leaves the corner empty, so such a header is not full.
+        for at in dict.fromkeys((start, first)):
+            if _numbers_are_titles(cells, top[at:], numeric):
+                notes.append(
+                    f"Line {grid.lines[top[at]]} was taken as the header although it holds "
+                    "numbers. If it is data, set the header line to none."
+                )
+                return int(top[at]), int(top[at]) + 1
+        # Too few titles for the rows are a sign of unquoted decimal commas, to be refused later.
+        above = start - 1
+        if separator == "," and start and worded[above] and fill[above] > 1 and not comment[above]:
+            candidates = [above] if np.ptp(grid.lines[top[above : start + 1]]) == 1 else []
+    if separator == " ":  # A sentence splits into words too, but seldom into the right number.
+        candidates = [at for at in candidates if not comment[at] or fill[at] == length + 1]
+    if not candidates:
         notes.append("No header was found, so the columns are called column1, column2 and so on.")
-        return None, int(top[_run_start(fits & (n_numbers > 0), first)])
-    header = max(spans, key=lambda at: _merit(grid, top[at]))
+        return None, int(top[start])
+    header = max(candidates, key=lambda at: _merit(grid, top[at], length))
     below = header + 1
     while below < first and _is_subtitle(grid, top[below], kinds[below], numeric):
         below += 1
     return int(top[header]), int(top[below])
+
+
+def _end_of_details(grid: Grid, top: np.ndarray, worded: np.ndarray) -> int:
+    """Details such as "Rows,150" can pass for data, until a blank line and a header follow."""
+    after_gap = np.r_[False, np.diff(grid.lines[top]) > 1]
+    for at in np.flatnonzero((worded & after_gap)[: min(30, len(top) // 2)]):
+        if not any(grid.row(row) == grid.row(top[at]) for row in top[:at]):
+            return int(at) if worded.sum() <= worded[: at + 2].sum() else 0
+    return 0
 
 
 def _body(kinds: np.ndarray) -> tuple[np.ndarray, float]:
@@ -70,7 +99,7 @@ def _body(kinds: np.ndarray) -> tuple[np.ndarray, float]:
         return np.zeros(kinds.shape[1], dtype=bool), 0.0
     body = with_numbers[len(with_numbers) // 3 :]
     numeric = (body >= CODE).sum(axis=0) > (body == TEXT).sum(axis=0)
-    return numeric, float(np.median((body != BLANK).sum(axis=1)))
+    return numeric, float(np.quantile((body != BLANK).sum(axis=1), 0.5, method="lower"))
 
 
 def _run_start(mask: np.ndarray, end: int) -> int:
@@ -79,22 +108,11 @@ def _run_start(mask: np.ndarray, end: int) -> int:
     return end
 
 
-def _spans_table(grid: Grid, row: int, data_row: int, kinds: np.ndarray) -> bool:
-    """R leaves out one title and NumPy adds a "#". Delimited rows may also be cut short."""
-    excess = grid.n_fields[row] - grid.n_fields[data_row] - (grid.cell(row, 0) == "#")
-    return bool(excess >= -1 and (excess <= 0 or np.all(kinds[kinds != BLANK] <= TEXT)))
-
-
-def _merit(grid: Grid, row: int) -> tuple[int, bool, int]:
-    """Group names and units repeat or leave gaps, and details of an export stand higher up."""
-    titles = [title for title in grid.row(row) if title]
-    return (0 if _are_units(titles) else len(set(titles)), not titles[0].startswith("#"), row)
-
-
-def _are_units(titles: list[str]) -> bool:
-    # Single letters are as likely to be the names of variables.
-    units = [title for title in titles if _UNIT.fullmatch(title)]
-    return len(units) > len(titles) / 2 and not all(len(u) == 1 and u.isalpha() for u in units)
+def _merit(grid: Grid, row: int, length: int) -> tuple[bool, bool, int, int]:
+    """Group names repeat or leave gaps, and titles and details of an export stand higher up."""
+    titles = [title for title in grid.row(row) if title and title != "#"]
+    are_units = sum(_UNIT.fullmatch(title) is not None for title in titles) > len(titles) / 2
+    return len(titles) <= length, not are_units, len(set(titles)), row
 
 
 def _is_subtitle(grid: Grid, row: int, kinds: np.ndarray, numeric: np.ndarray) -> bool:

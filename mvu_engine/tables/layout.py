@@ -35,7 +35,7 @@ def find_layout(
     if not len(used):
         raise ValueError("The file is empty.")
     notes: list[str] = []
-    header, start = find_header(grid, cells, used, header_line, notes)
+    header, start = find_header(grid, cells, used, header_line, separator, notes)
     rows = used[used >= start]
     rows = _without_remarks(grid, cells, rows, header, notes)
     rows = _without_totals(grid, cells, rows, notes)
@@ -50,8 +50,10 @@ def find_layout(
     if n_blank := int(np.sum(~filled[rows[0] : rows[-1]].any(axis=1))):
         notes.append(f"Skipped {wording.count(n_blank, 'empty row')}.")
     has_values = filled[rows].any(axis=0)
-    titles = [""] * grid.width if header is None else _titles(grid, header, rows, has_values)
-    _check_lengths(grid, filled, rows, header, titles, separator, notes)
+    titles = [""] * grid.width if header is None else _titles(grid, cells, header, rows, separator)
+    if header is not None and titles[0] == "" != grid.cell(header, 0):
+        notes.append("The header is one title short, so the first column was read as row names.")
+    _check_lengths(grid, cells, rows, header, titles, separator, notes)
     columns = np.flatnonzero(has_values | np.array([bool(title) for title in titles]))
     line = None if header is None else int(grid.lines[header])
     return Layout(rows, columns, [titles[column] for column in columns], line, notes)
@@ -124,26 +126,29 @@ def _is_called_summary(grid: Grid, cells: Cells, row: int) -> bool:
     return bool(_SUMMARY.match(word)) and word not in grid.column(np.arange(row), first).to_pylist()
 
 
-def _titles(grid: Grid, header: int, rows: np.ndarray, has_values: np.ndarray) -> list[str]:
+def _titles(
+    grid: Grid, cells: Cells, header: int, rows: np.ndarray, separator: str | None
+) -> list[str]:
     titles = grid.row(header)
     length = _usual_length(grid, rows)
     if titles[0] == "#" and grid.n_fields[header] == length + 1:  # NumPy's "# x y z"
         return [*titles[1:], ""]
-    titles[0] = titles[0].removeprefix("# ") if not titles[0].startswith("# of") else titles[0]
+    if not titles[0].startswith("# of"):
+        titles[0] = titles[0].removeprefix("# ")
     # R's write.table gives its row names no title, not even an empty one.
-    if (
-        grid.n_fields[header] == length - 1 == grid.n_fields[rows].min() - 1
-        and has_values[length - 1]
-    ):
-        row_names = grid.column(rows, 0)
-        if len(row_names.unique()) == len(rows):
-            return ["", *titles[:-1]]
-    return titles
+    one_short = grid.n_fields[header] + 1 == length == grid.n_fields[rows].min()
+    if not one_short or np.all(cells.kinds[rows, length - 1] == BLANK):
+        return titles
+    # Between commas, an extra number may be half of a decimal, unless it counts the rows.
+    counts = np.sum(np.diff(cells.values[rows, 0]) == 1) > len(rows) / 2
+    named = separator != "," or counts or np.all(cells.kinds[rows, 0] == TEXT)
+    distinct = len(grid.column(rows, 0).unique()) == len(rows)
+    return ["", *titles[:-1]] if named and distinct else titles
 
 
 def _check_lengths(
     grid: Grid,
-    filled: np.ndarray,
+    cells: Cells,
     rows: np.ndarray,
     header: int | None,
     titles: list[str],
@@ -158,9 +163,13 @@ def _check_lengths(
     elif header is not None:
         length = max(place + 1 for place, title in enumerate(titles) if title or not place)
     short = rows[grid.n_fields[rows] < length]
-    wrong = rows[filled[rows, length:].any(axis=1)]
+    wrong = rows[(cells.kinds[rows, length:] != BLANK).any(axis=1)]
     if separator == " ":
         wrong = np.union1d(wrong, short)
+    if len(wrong) and np.mean((cells.kinds[rows] >= CODE).any(axis=1)) < 0.2:
+        raise ValueError(
+            "The file has text but no column of numbers, so there is nothing to embed."
+        )
     if len(wrong):
         remedy = (
             "Put quotes round text with spaces and write NA for a missing value"

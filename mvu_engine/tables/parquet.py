@@ -50,7 +50,8 @@ def _load(raw: bytes) -> pa.Table:
 
 def _spread_vectors(table: pa.Table) -> pa.Table:
     """A column of equally long lists of numbers, such as embeddings, becomes one column each."""
-    titles, columns = [], []
+    titles: list[str] = []
+    columns: list[pa.ChunkedArray] = []
     for title, column in zip(table.column_names, table.columns, strict=True):
         length = _vector_length(column)
         check_shape(len(table), len(columns) + length)

@@ -23,6 +23,7 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook or one with a password",
     b"\x1f\x8b": "a compressed file",
+    b"\x89PNG": "a binary image",
     b"%PDF-": "a PDF document",
 }
 

@@ -17,6 +17,7 @@ _ID_WORDS |= {"userid", "rowid", "itemid", "customerid", "plz", "fips"}
 # These also end the names of measurements: "atomic number", "refractive index".
 _COUNTER_WORDS = {"number", "no", "nr", "num", "index", "idx", "row", "code", "key", "#", "serial"}
 _DATE_WORDS = {"date", "datum", "fecha", "timestamp", "datetime"}
+_MOMENT_WORDS = {"time", "at", "ts", "when", "day", "created", "updated", "born", "dob"}
 _LABEL_WORDS = {"label", "labels", "class", "target", "species", "category", "cluster", "group"}
 _LABEL_WORDS |= {"diagnosis", "variety", "cultivar", "outcome", "digit"}
 _NAME_WORDS = {"name", "names", "title"}
@@ -32,7 +33,7 @@ def suggest_roles(table: Table) -> None:
     lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
     whole = table.numeric & ((values == np.rint(values)).sum(axis=0) == n_given)
     coded = (table.cells.kinds == CODE).any(axis=0) & whole
-    has_text = (table.cells.kinds >= TEXT).any(axis=0)
+    has_text = table.cells.kinds.max(axis=0) >= TEXT
     words = [_words(title) for title in table.layout.titles]
     running = _running(values, whole, words)
 
@@ -55,9 +56,8 @@ def suggest_roles(table: Table) -> None:
     actions = next((at for at in free if words[at] in (["action"], ["actions"])), None)
     label = _label(table, [at for at in free if at != actions], words, whole)
     names = _names(table, reasons, words, label)
-    for at, role in ((actions, "actions"), (label, "label")):
-        if at is not None:
-            reasons[at] = role
+    roles = ((names, "names"), (actions, "actions"), (label, "label"))
+    reasons |= {at: role for at, role in roles if at is not None and reasons.get(at) != "ID"}
     table.label, table.names, table.actions = (
         None if at is None else table.columns[at] for at in (label, names, actions)
     )
@@ -109,7 +109,7 @@ def _is_date(column: np.ndarray, words: list[str], whole: bool, low: float, high
     """Dates in numbers: 20240131, a spreadsheet's count of days, or seconds since 1970."""
     if _DATE_WORDS.intersection(words) and low > 10_000:
         return True
-    if {"time", "at", "ts"}.intersection(words[-1:]) and low > 1e8:
+    if _MOMENT_WORDS.intersection(words[-1:]) and (low > 1e8 or 25_000 < low < high < 55_000):
         return True
     if not (whole and low > 19000100 and high < 21001232):
         return False

@@ -1,0 +1,76 @@
+"""The downloads' content, and that each script gives the result that it promises."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mvu_app.downloads import files
+from mvu_app.downloads.snippet import script
+from mvu_app.upload.state import Upload
+from mvu_engine import METHODS, load_dataset
+from mvu_engine.tables.writer import coordinate_columns
+
+
+def fitted(data, names):
+    calls = {METHODS[name].title: METHODS[name].source(n_neighbors=5) for name in names}
+    models = {METHODS[name].title: METHODS[name].build(n_neighbors=5) for name in names}
+    return calls, {
+        title: model.fit_transform(data.X, data.labels) for title, model in models.items()
+    }
+
+
+def assert_reproduces(code, expected):
+    namespace = {}
+    exec(code, namespace)
+    assert list(namespace["embeddings"]) == list(expected)
+    for name, embedding in expected.items():
+        np.testing.assert_allclose(namespace["embeddings"][name], embedding, atol=1e-6)
+
+
+def test_script_for_built_in_data():
+    data = load_dataset("s_curve", 40, noise=0.05, seed=3)
+    calls, expected = fitted(data, ["mvu", "isomap"])
+    assert_reproduces(script(data, calls, None, "absent.csv"), expected)
+
+
+def test_script_for_data_that_a_page_changed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    data = load_dataset("iris", 30)
+    data = replace(data, X=data.X**2)
+    calls, expected = fitted(data, ["roweis"])
+    (tmp_path / "rows.csv").write_bytes(files.rows_file(data, coordinate_columns(expected), None, "csv"))
+    assert_reproduces(script(data, calls, None, "rows.csv"), expected)
+
+
+def test_script_for_an_upload_repeats_every_override(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = np.random.default_rng(0).integers(1, 99, (20, 3))
+    text = "it's \\ x:y:z:k\n-9:1:2:a\n" + "".join(
+        f"{x},5:{y}:{z}:{'ab'[x % 2]}\n" for x, y, z in rows
+    )
+    (tmp_path / "it's.txt").write_text(text)
+    upload = Upload("it's.txt", text.encode(), reading={"separator": ":", "missing_values": ["-9"]})
+    upload.read()
+    upload.choices |= {"features": upload.columns[:2], "scaling": "range", "missing": "impute"}
+    upload.prepare()
+    calls, expected = fitted(upload.prepared.dataset, ["pca", "fisher"])
+    assert_reproduces(script(upload.prepared.dataset, calls, upload, "absent.csv"), expected)
+
+
+@pytest.mark.parametrize(("format", "read"), [("csv", pd.read_csv), ("xlsx", pd.read_excel)])
+def test_built_in_rows_with_a_subset_embedded_twice(format, read):
+    data, rows = load_dataset("swiss_roll", 12), np.array([7, 2])
+    embeddings = {"A": np.array([[1.0], [2.0]]), "B": np.array([[-3.0], [4.0]])}
+    frame = read(io.BytesIO(files.rows_file(data, coordinate_columns(embeddings), rows, format)))
+    assert list(frame) == ["x", "y", "z", "true1", "true2", "A dim1", "B dim1"]
+    np.testing.assert_allclose(frame.iloc[:, :5], np.hstack([data.X, data.truth]))
+    assert frame["B dim1"].dropna().to_dict() == {2: 4.0, 7: -3.0}
+
+
+def test_kernel():
+    kernel = np.random.default_rng(0).normal(size=(4, 4))
+    found = np.loadtxt(io.BytesIO(files.kernel_file(lambda: kernel)), delimiter=",")
+    np.testing.assert_allclose(found, kernel, rtol=1e-11)

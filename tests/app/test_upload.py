@@ -1,0 +1,65 @@
+"""The upload field and its preview, on a page of their own."""
+
+import numpy as np
+from streamlit.testing.v1 import AppTest
+
+ROWS = "who;x;y;kind\nann;1,5;2;a\nbob;2,5;NA;b\ncy;4;7;a\ndi;8;3;b\ned;3;9;a\n"
+
+
+def page():
+    import streamlit as st
+
+    from mvu_app.upload import upload_panel
+
+    st.session_state["found"] = upload_panel()
+
+
+def previewing(text):
+    app = AppTest.from_function(page, default_timeout=120).run()
+    app.file_uploader[0].set_value(("rows.csv", text.encode(), "text/csv")).run()
+    return app.button(key="upload_preview").click().run()
+
+
+def widget(elements, label):
+    return next(element for element in elements if element.label == label)
+
+
+def found(app):
+    assert not app.exception
+    return app.session_state["found"]
+
+
+def test_suggestions_then_overrides_then_removal():
+    app = previewing(ROWS)
+    assert found(app).X.tolist() == [[1.5, 2], [4, 7], [8, 3], [3, 9]]
+    assert (found(app).names[0], found(app).labels[0]) == ("ann", "a")
+    assert "1 row left out" in app.caption[0].value
+    widget(app.selectbox, "Missing values").set_value("impute").run()
+    assert found(app).X[1].tolist() == [2.5, 5]
+    widget(app.selectbox, "Label").set_value("y").run()
+    assert list(found(app).feature_names) == ["x"]
+    widget(app.multiselect, "Features").set_value([]).run()
+    assert found(app) is None and "no features" in app.error[0].value
+    widget(app.multiselect, "Features").set_value(["y", "x"]).run()
+    assert list(found(app).feature_names) == ["y", "x"]
+    app.button(key="upload_remove").click().run()
+    assert found(app) is None and not app.error
+
+
+def test_an_ambiguous_file_is_mended_in_the_preview():
+    app = previewing("x;y\n1,200;5\n2,500;9\n3,100;6\n")
+    assert found(app) is None and "decimal mark" in app.error[0].value
+    widget(app.selectbox, "Decimal mark").set_value("comma").run()
+    assert found(app).X[:, 0].tolist() == [1.2, 2.5, 3.1]
+    widget(app.selectbox, "Header").set_value(400).run()
+    assert found(app) is None and "Line 400" in app.error[0].value
+
+
+def test_a_wide_table_is_chosen_from_by_ranges():
+    X = np.random.default_rng(0).normal(size=(5, 20_000)).round(2)
+    lines = [[f"g{at}" for at in range(1, 20_001)], *X.astype(str).tolist()]
+    app = previewing("\n".join(map(",".join, lines)))
+    assert found(app).X.shape == X.shape and not app.multiselect
+    widget(app.text_input, "Features").set_value("g10:g19")
+    widget(app.text_input, "Except").set_value("g15").run()
+    np.testing.assert_array_equal(found(app).X, np.delete(X[:, 9:19], 5, axis=1))

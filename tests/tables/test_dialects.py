@@ -1,0 +1,100 @@
+"""Generated tables, written in generated dialects, come back with the same values."""
+
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mvu_engine import read_table
+from mvu_engine.tables import prepare, write_table
+
+# A letter first, so that no text is also a number or a way of writing "missing".
+TEXT = st.text("abcé ,;|\t\"'#=<1.", max_size=8).map(lambda tail: f"w{tail}".strip())
+NUMBER = (
+    st.integers(-(10**9), 10**9).map(lambda n: n / 100)
+    | st.floats(-1e12, 1e12)
+    | st.integers(-9, 9999)
+)
+
+
+@st.composite
+def frames(draw):
+    n = draw(st.integers(4, 12))
+    columns = {"first": [0.25, *draw(st.lists(NUMBER, min_size=n - 1, max_size=n - 1))]}
+    for at in range(draw(st.integers(1, 4))):
+        values = draw(st.sampled_from([TEXT, NUMBER, NUMBER | st.just(np.nan)]))
+        rest = draw(st.lists(values, min_size=n - 1, max_size=n - 1))
+        columns[f"size {'abcd'[at]}"] = [draw(TEXT if values is TEXT else NUMBER), *rest]
+    order = draw(st.permutations(list(columns)))
+    return pd.DataFrame(columns)[order]
+
+
+@st.composite
+def written(draw, frame):
+    decimal, group = draw(
+        st.sampled_from([(".", ""), (",", ""), (".", ","), (",", "."), (",", "\xa0"), (".", "'")])
+    )
+    separator = draw(st.sampled_from(",;\t| "))
+    gap = draw(st.sampled_from(["NA", "?", "NaN", "#N/A"] + [""] * (separator != " ")))
+    newline = draw(st.sampled_from(["\n", "\r\n", "\r"]))
+
+    def spelt(value):
+        if isinstance(value, str):
+            return value
+        marks = str.maketrans({",": group, ".": decimal})
+        return gap if np.isnan(value) else f"{value:,}".translate(marks)
+
+    text = io.StringIO()
+    quote_all = separator == " " or draw(st.booleans())
+    writer = csv.writer(text, delimiter=separator, lineterminator=newline, quoting=int(quote_all))
+    text.write(draw(st.sampled_from(["", f"Results{newline}", f"Results of May{newline * 2}"])))
+    writer.writerow(frame.columns)
+    for row in zip(*(frame[name].tolist() for name in frame), strict=True):
+        writer.writerow(map(spelt, row))
+        text.write(newline * draw(st.sampled_from([0, 0, 0, 1])))
+    return text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"])))
+
+
+def assert_same(found, frame):
+    pd.testing.assert_frame_equal(found, frame, check_dtype=False, check_exact=True)
+
+
+@settings(max_examples=150)
+@given(st.data(), frames())
+def test_text_dialects(data, frame):
+    assert_same(read_table(data.draw(written(frame))).frame, frame)
+
+
+@given(frames())
+def test_parquet_and_workbooks(frame):
+    assert_same(read_table(frame.to_parquet()).frame, frame)
+    file = io.BytesIO()
+    frame.to_excel(file, index=False, engine="xlsxwriter")
+    # A workbook keeps 16 digits.
+    pd.testing.assert_frame_equal(
+        read_table(file.getvalue()).frame, frame, check_dtype=False, rtol=1e-15
+    )
+
+
+@given(st.data(), frames())
+def test_pandas_reads_back_what_was_written(data, frame):
+    table, file = read_table(data.draw(written(frame))), io.BytesIO()
+    write_table(file, table, np.arange(len(frame)), {"dim1": frame["first"].to_numpy()})
+    found = pd.read_csv(io.BytesIO(file.getvalue()), na_values="?", float_precision="round_trip")
+    assert_same(found, frame.assign(dim1=frame["first"]))
+
+
+@settings(max_examples=300)
+@given(st.text('0123456789012.,,;\t \n\n\n"-#aNA', max_size=60))
+def test_any_text_gives_finite_rows_or_our_own_message(text):
+    try:
+        table = read_table(text.encode())
+        assert table.frame.shape == (len(table), len(table.columns))
+        X = prepare(table, label=table.label, names=table.names).dataset.X
+    except ValueError as error:
+        assert type(error) is ValueError and str(error)[0] in 'TLE"' and str(error).endswith(".")
+    else:
+        assert np.isfinite(X).all()

@@ -1,0 +1,53 @@
+import csv
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+
+from mvu_engine import TooLargeError, read_table
+from mvu_engine.tables import prepare, write_table
+from mvu_engine.tables.writer import check_format
+
+SOURCE = (
+    "id;=note;x;dim1\n"
+    "007;=1+1;-1,50;5\n"
+    "12345678901234567890;-2+3;NA;6\n"
+    "010;@home;1.234,5;-7\n"
+    '011;"a, ""b""\rc";2;9\n'
+)
+
+
+def written(format):
+    table, file = read_table(SOURCE.encode()), io.BytesIO()
+    rows = prepare(table, ["x"]).rows
+    notes = write_table(file, table, rows, {"dim1": np.array([-0.5, 0.1 + 0.2, 2.0])}, format)
+    return file.getvalue(), " ".join(notes)
+
+
+@pytest.mark.parametrize(("format", "separator"), [("csv", ","), ("tsv", "\t")])
+def test_text(format, separator):
+    content, notes = written(format)
+    assert list(csv.reader(io.StringIO(content.decode(), newline=""), delimiter=separator)) == [
+        ["id", "'=note", "x", "dim1", "dim1_2"],
+        ["007", "'=1+1", "-1.5", "5", "-0.5"],
+        ["12345678901234567890", "'-2+3", "NA", "6", ""],
+        ["010", "'@home", "1234.5", "-7", "0.30000000000000004"],
+        ["011", 'a, "b"\rc', "2", "9", "2"],
+    ]
+    assert "dim1_2" in notes and "apostrophe" in notes
+
+
+def test_workbook():
+    sheet = openpyxl.load_workbook(io.BytesIO(written("xlsx")[0])).active
+    assert list(sheet.values)[:3] == [
+        ("id", "=note", "x", "dim1", "dim1_2"),
+        ("007", "=1+1", -1.5, 5, -0.5),
+        ("12345678901234567890", "-2+3", "NA", 6, None),
+    ]
+    assert {cell.data_type for row in sheet for cell in row} == {"s", "n"}
+
+
+def test_a_table_too_wide_for_a_workbook_is_refused():
+    with pytest.raises(TooLargeError, match="CSV"):
+        check_format("xlsx", 10, 20_000)
