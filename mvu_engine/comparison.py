@@ -20,6 +20,7 @@ from mvu_engine.errors import DataNotice
 from mvu_engine.quality import Scores, assess
 from mvu_engine.registry import METHODS
 from mvu_engine.sdp import Callback
+from mvu_engine.tables.preparation import NO_LABEL
 from mvu_engine.validation import check_choice, check_count
 
 _NEEDS = {
@@ -101,15 +102,16 @@ def evaluate(
             data.X, fit_input(data, method), **({"callback": callback} if has_solver else {})
         )
     seconds = time.perf_counter() - started
-    scores = assess(data.X, embedding, truth=data.truth, labels=data.labels)
+    scores = assess(data.X, embedding, truth=data.truth, labels=_labels(data))
     status = model.report_.status if hasattr(model, "report_") else None
     return Result(method, k, embedding, scores, seconds, status, tuple(model.notes_))
 
 
 def fit_input(data: Dataset, method: str) -> np.ndarray | None:
     """What the method's `fit` takes beside X, if it needs anything and the data has it."""
-    side_information = data.color if data.labels is None else data.labels
-    inputs = {"labels": data.labels, "side_information": side_information, "actions": data.actions}
+    labels = _labels(data)
+    side_information = data.color if labels is None else labels
+    inputs = {"labels": labels, "side_information": side_information, "actions": data.actions}
     return inputs.get(METHODS[method].needs or "")
 
 
@@ -119,6 +121,15 @@ def missing_input(data: Dataset, method: str) -> str | None:
     if entry.needs is None or fit_input(data, method) is not None:
         return None
     return f"{entry.title} needs {_NEEDS[entry.needs]}, and this data has none."
+
+
+def _labels(data: Dataset) -> np.ndarray | None:
+    """The labels, with None for a table's mark of a missing one, which is no class."""
+    if data.labels is None:
+        return None
+    labels = np.asarray(data.labels)
+    missing = labels.astype(str) == NO_LABEL
+    return np.where(missing, np.array(None), labels) if missing.any() else labels
 
 
 def _neighbors(data: Dataset, method: str, n_neighbors: int | None) -> int | None:

@@ -26,20 +26,26 @@ class TSNE(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     n_components : columns of the embedding.
     perplexity : roughly, how many neighbours each point attends to. It is lowered, with a note,
         to a third of the other points.
+    max_iter : gradient steps, at least 250.
     random_state : seeds the start.
 
     Attributes
     ----------
     embedding_ : (n, n_components); equal rows get equal coordinates.
-    kl_divergence_ : the cost that was reached.
+    kl_divergence_ : the cost that was reached, after `n_iter_` steps.
     notes_ : what the user should know about the fit.
     """
 
     def __init__(
-        self, n_components: int = 2, perplexity: float = 30.0, random_state: int | None = 0
+        self,
+        n_components: int = 2,
+        perplexity: float = 30.0,
+        max_iter: int = 1000,
+        random_state: int | None = 0,
     ) -> None:
         self.n_components = n_components
         self.perplexity = perplexity
+        self.max_iter = max_iter
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
@@ -65,12 +71,14 @@ class TSNE(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         model = manifold.TSNE(
             self.n_components,
             perplexity=perplexity,
+            max_iter=check_count("max_iter", self.max_iter, 250),
             init=self._start(data),
             method="exact" if exact else "barnes_hut",
             random_state=self.random_state,
         )
         self.embedding_ = model.fit_transform(data).astype(float)[points.inverse]
         self.kl_divergence_ = float(model.kl_divergence_)
+        self.n_iter_ = model.n_iter_
         self._n_features_out = self.n_components
         return self
 

@@ -15,9 +15,10 @@ TABS = {
 }
 USUAL = ("pca", "isomap", "lle", "tsne", "mvu")
 
-data = current_data("swiss_hole")
 theme.heading("Compare", "Every method keeps something, and gives up something else.")
 tab = controls.tabs(TABS)
+# The hole tells the methods apart; the plain roll is sparser, and short-circuits sooner.
+data = current_data("swiss_roll" if tab == "sweep" else "swiss_hole")
 
 with st.sidebar:
     if tab == "sweep":

@@ -50,7 +50,7 @@ def linked_figure(
     names = data.names
     if by_distortion and distortions:
         rows = np.flatnonzero(np.isfinite(distortions[0]))
-        names = np.char.add("Row ", (rows + 1).astype(str)) if names is None else names[rows]
+        names = _row_names(names, rows)
         color = {
             title: Coloring(np.zeros(len(rows)) if p.distortion is None else p.distortion[rows])
             for title, p in panels.items()
@@ -72,10 +72,12 @@ def linked_figure(
             _write_in_panel(figure, index, panel.message)
         elif thumbnails:
             add_thumbnails(figure, index, panel.Y, data, selected if len(selected) else rows)
-    return figure.update_layout(dragmode="lasso", modebar_orientation="v")
+    return figure.update_layout(dragmode="lasso", modebar_orientation="v", margin_pad=0)
 
 
-def shepard_figure(panels: Mapping[str, ShepardPairs | str], space: str, log: bool) -> go.Figure:
+def shepard_figure(
+    panels: Mapping[str, ShepardPairs | str], names: np.ndarray | None, space: str, log: bool
+) -> go.Figure:
     """Each pair's distance in the embedding against that in `space`; text stands for no result."""
     lines, columns = grid_shape(len(panels))
     height = max(theme.HEIGHT, _LINE_HEIGHT * lines)
@@ -84,7 +86,7 @@ def shepard_figure(panels: Mapping[str, ShepardPairs | str], space: str, log: bo
         columns,
         subplot_titles=[text.plotly(title) for title in panels],
         horizontal_spacing=0.05,
-        vertical_spacing=60 / height,
+        vertical_spacing=75 / height,
     )
     legend = True
     for index, pairs in enumerate(panels.values()):
@@ -95,7 +97,7 @@ def shepard_figure(panels: Mapping[str, ShepardPairs | str], space: str, log: bo
             figure.update_xaxes(visible=False, row=cell[0], col=cell[1])
             figure.update_yaxes(visible=False, row=cell[0], col=cell[1])
             continue
-        for trace in _shepard_traces(pairs):
+        for trace in _shepard_traces(pairs, names):
             figure.add_trace(trace.update(showlegend=legend, legendgroup=trace.name), *cell)
         legend = False
     axis = {"type": "log", "dtick": 1} if log else {"rangemode": "tozero", "nticks": 5}
@@ -126,7 +128,9 @@ def quality_curve(ks: Sequence[int], values: Sequence[float | None], measure: Me
     )
 
 
-def _shepard_traces(shepard: ShepardPairs) -> list[go.Scatter]:
+def _shepard_traces(shepard: ShepardPairs, names: np.ndarray | None) -> list[go.Scatter]:
+    ends = _row_names(names, shepard.pairs)
+    hover = np.array([text.plotly(" and ".join(map(text.shorten, pair))) for pair in ends])
     traces = []
     for name, shade, members in (
         ("Random pairs", theme.BLUE, ~shepard.is_neighbor),
@@ -136,19 +140,22 @@ def _shepard_traces(shepard: ShepardPairs) -> list[go.Scatter]:
             go.Scatter(
                 x=shepard.before[members],
                 y=shepard.after[members],
-                customdata=shepard.pairs[members] + 1,
+                text=hover[members],
                 name=name,
                 mode="markers",
                 marker={"color": shade, "size": 4, "opacity": 0.6},
-                hovertemplate="Rows %{customdata[0]} and %{customdata[1]}: "
-                "%{x:.3g} became %{y:.3g}<extra></extra>",
+                hovertemplate="%{text}: %{x:.3g} became %{y:.3g}<extra></extra>",
             )
         )
     apart = shepard.before[shepard.before > 0]
-    ends = [apart.min(), apart.max()] if len(apart) else []
+    span = [apart.min(), apart.max()] if len(apart) else []
     line = {"color": theme.GREY, "dash": "dash", "width": 1.5}
-    diagonal = go.Scatter(x=ends, y=ends, name="Unchanged", mode="lines", line=line)
+    diagonal = go.Scatter(x=span, y=span, name="Unchanged", mode="lines", line=line)
     return [*traces, diagonal.update(hoverinfo="skip")]
+
+
+def _row_names(names: np.ndarray | None, rows: np.ndarray) -> np.ndarray:
+    return np.char.add("Row ", (rows + 1).astype(str)) if names is None else names[rows]
 
 
 def _share_color_bar(figure: go.Figure, rows: np.ndarray) -> None:

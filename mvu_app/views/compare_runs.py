@@ -39,7 +39,7 @@ class Entry:
     @property
     def excuse(self) -> str:
         """What to show in place of a missing embedding."""
-        return self.run.result.error or "" if self.run else "No result yet"
+        return (self.run and self.run.result.error) or "No result yet"
 
 
 def gather(
@@ -72,9 +72,11 @@ def report(data: Dataset, entries: Mapping[str, Entry]) -> None:
         if result.error:
             named = result.error if result.error.startswith(title) else f"{title}: {result.error}"
             st.warning(text.markdown(named))
-        unproven = f"The solver ended “{result.status}”, so the optimum is not proven."
-        for note in (*result.notes, *[unproven] * (result.status not in (None, "optimal"))):
-            notes.setdefault(note.replace("_", " ") if note == unproven else note, []).append(title)
+        for note in result.notes:
+            notes.setdefault(note, []).append(title)
+        if result.status and result.status != "optimal":
+            unproven = f"The solver's status is “{result.status}”, so the optimum is not proven."
+            notes.setdefault(unproven, []).append(title)
     for note in data.notes:
         st.caption(text.markdown(note))
     for note, titles in notes.items():

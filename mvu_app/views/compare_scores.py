@@ -59,28 +59,29 @@ def scoreboard(data: Dataset, entries: Mapping[str, Entry]) -> None:
             else _marked(f"{value:.{_DIGITS}f}", value == best and len(rivals) > 1)
             for title, value in values.items()
         ]
-    cells["Time ↓"] = [f"{seconds:.2f} s" for seconds in scores["seconds"]]
+    times = scores["seconds"].round(2)
+    cells["Time ↓"] = [_marked(f"{t:.2f} s", t == times.min() and len(times) > 1) for t in times]
     st.table(cells.rename(index=text.markdown).rename_axis("Method"))
     if told and given_away in measures:
         given = "each row's place along the manifold" if data.labels is None else "every label"
         st.caption(f"† This method was given {given}, so the score flatters it and cannot win.")
-    explain(entries, measures)
-    st.markdown("**Time.** The fit alone, on this server, when it was first computed.")
+    explain(entries, measures, "**Time.** The fit alone, when this server first computed it.")
 
 
-def explain(entries: Mapping[str, Entry], measures: list[str]) -> None:
+def explain(entries: Mapping[str, Entry], measures: list[str], *more: str) -> None:
     """How the scores were taken, and what each of `measures` means."""
     scores = next((entry.scores for entry in entries.values() if entry.scores), None)
     if scores is None:
         return
-    how = f"Neighbours here are each row's {scores.n_neighbors} nearest, whatever k is."
+    how = f"Scores take each row's {scores.n_neighbors} nearest as its neighbours, whatever k is."
     if scores.sampled:
         how += (
             f" **Sampled:** all scores but disparity are estimates from {scores.n_scored:,} of the "
             f"{len(scores.distortion):,} rows."
         )
     st.caption(how)
-    st.markdown("  \n".join(f"**{MEASURES[m].title}.** {MEASURES[m].meaning}" for m in measures))
+    meanings = [f"**{MEASURES[name].title}.** {MEASURES[name].meaning}" for name in measures]
+    st.markdown("  \n".join([*meanings, *more]))
 
 
 def _marked(cell: str, is_best: bool) -> str:

@@ -33,7 +33,8 @@ def shepard(data: Dataset, entries: Mapping[str, Entry]) -> None:
         title: entry.run.shepard[space] if entry.run and entry.run.shepard else entry.excuse
         for title, entry in entries.items()
     }
-    compare_linked.show(shepard_figure(panels, _SPACES[space], log), "shepard", len(panels))
+    figure = shepard_figure(panels, data.names, _SPACES[space], log)
+    compare_linked.show(figure, "shepard", len(panels))
 
 
 def choose_sweep(data: Dataset) -> dict[str, tuple[str, int]]:

@@ -73,16 +73,20 @@ class DenseKernel(MethodKernel):
         return np.vstack([centered(part.T, self.weights).T @ coefficients for part in parts])
 
 
+def default_gamma(X: np.ndarray) -> float:
+    """1 / the total variance of (n, d) rows: a typical pair then has similarity e⁻²."""
+    return 1 / (float(X.var(axis=0).sum()) or 1.0)
+
+
 class RBFKernel(DenseKernel):
-    """K_ij = exp(−γ|x_i − x_j|²), with γ = 1 / total variance unless it is given."""
+    """K_ij = exp(−γ|x_i − x_j|²), with `default_gamma` unless γ is given."""
 
     title = "RBF kernel PCA"
 
     def __init__(self, points: Points, settings: Settings) -> None:
         super().__init__(points, settings)
         self.mean = np.average(points.data, axis=0, weights=self.weights)
-        variance = np.average(np.square(points.data - self.mean).sum(axis=1), weights=self.weights)
-        self.gamma = settings.gamma or 1 / variance
+        self.gamma = settings.gamma or default_gamma(points.data[points.inverse])
         self.matrix = self.rows(points.data)
 
     def rows(self, X: np.ndarray) -> np.ndarray:

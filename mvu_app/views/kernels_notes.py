@@ -1,0 +1,89 @@
+"""The words and formulas of the Unified kernels page."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import streamlit as st
+
+from mvu_app import text
+
+
+class Recipe(NamedTuple):
+    """A kernel's formula in LaTeX, its symbols, and what to look for. Both are Markdown."""
+
+    formula: str
+    symbols: str
+    notice: str
+
+
+_LLE = r"$M = (I-W)^\top (I-W)$, and $W$ rebuilds each point from its neighbours."
+RECIPES = {
+    "pca": Recipe(
+        r"K = X X^\top",
+        "The inner products of the centred rows.",
+        "The rank is at most the number of columns, and the embedding is a shadow of the data: "
+        "layers that lie on top of one another stay there.",
+    ),
+    "mds": Recipe(
+        r"K = -\tfrac12 H D H",
+        "$D$ holds the squared straight-line distances, and $H$ centres.",
+        "This is PCA's kernel, reached from distances alone. Their alignment is exactly 1.",
+    ),
+    "rbf": Recipe(
+        r"K_{ij} = \exp(-\gamma \lVert x_i - x_j \rVert^2)",
+        "A fixed similarity that knows nothing of the manifold.",
+        "The variance spreads over many eigenvalues, and nothing unfolds. A small γ gives PCA; "
+        "a large one makes every point unlike every other.",
+    ),
+    "isomap": Recipe(
+        r"K = -\tfrac12 H D^{(g)} H",
+        "$D^{(g)}$ holds the squared lengths of shortest paths through the graph.",
+        "No points in a flat space have exactly these distances, so some eigenvalues are "
+        "negative (red). They give no coordinates. MVU's kernel has none.",
+    ),
+    "lle": Recipe(
+        r"K = M^{+}",
+        _LLE,
+        "Inverting magnifies the smoothest direction, often until the embedding is nearly a "
+        "line. The shifted kernel has the same eigenvectors at almost equal scales.",
+    ),
+    "lle_shifted": Recipe(
+        r"K = \lambda_{\max} I - M",
+        _LLE,
+        "The leading eigenvalues are all but equal, so the spectrum says nothing about "
+        "dimension, and the embedding is as tall as it is wide whatever the true shape.",
+    ),
+    "laplacian": Recipe(
+        r"K = L^{+}",
+        "$L = D - W$ is the Laplacian of the neighbour graph.",
+        "Squared distance is electrical resistance through the graph. On a long sheet the second "
+        "eigenvector is a harmonic of the first, which bends the embedding into a horseshoe.",
+    ),
+    "spectral_clustering": Recipe(
+        r"K_{ij} = W_{ij} / \sqrt{D_{ii} D_{jj}}",
+        "$W$ links neighbours and $D$ holds their degrees.",
+        "Only neighbours are alike, so the kernel is a thin band, or one block for each cluster. "
+        "The trivial eigenvector, which only measures degree, is dropped.",
+    ),
+    "diffusion": Recipe(
+        r"K = P^{2t} \Pi^{-1}",
+        r"$P$ is one step of a random walk on the graph, and $\Pi$ where it settles.",
+        "Points are close if walks of t steps from them end in the same places. Raise t: the band "
+        "widens and all but the slowest components fade.",
+    ),
+}
+HEAT_MAPS = (
+    "Rows and columns run along the manifold. Orange pairs lie on the same side of the centre, "
+    "blue pairs on opposite sides."
+)
+
+
+def formula(latex: str, words: str) -> None:
+    """A formula and a short gloss, on one line."""
+    st.markdown(f"${latex}$ &emsp; {words}")
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    """Each of the engine's notes, once."""
+    for note in dict.fromkeys(notes):
+        st.caption(text.markdown(note))
