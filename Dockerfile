@@ -1,0 +1,19 @@
+FROM python:3.11-slim AS build
+ENV PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+WORKDIR /src
+# Dependencies first, so that a change to the code does not download them again.
+COPY requirements.txt .
+RUN python -m venv /opt/mvu && /opt/mvu/bin/pip install -r requirements.txt
+COPY . .
+RUN /opt/mvu/bin/pip install --no-deps .
+
+FROM python:3.11-slim
+COPY --from=build /opt/mvu /opt/mvu
+RUN useradd --uid 10001 --create-home mvu
+USER 10001
+WORKDIR /home/mvu
+ENV PATH=/opt/mvu/bin:$PATH
+EXPOSE 8501
+HEALTHCHECK --interval=30s --timeout=10s --start-period=30s \
+    CMD ["python", "-c", "import http.client, sys; c = http.client.HTTPConnection('127.0.0.1', 8501, timeout=8); c.request('GET', '/_stcore/health'); sys.exit(c.getresponse().status != 200)"]
+CMD ["mvu", "--host", "0.0.0.0", "--port", "8501"]
