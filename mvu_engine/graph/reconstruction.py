@@ -2,10 +2,15 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, cg
 
+from mvu_engine.graph.factorization import factorize, has_sparse_factor
+from mvu_engine.graph.neighbors import Graph
 from mvu_engine.graph.points import Points
 
 _CHUNK = 4_000_000  # array entries held at a time
+_LANDMARK_RIDGE = 3e-3  # less keeps a roll's curl in Q; more makes Q rough and the sheet shrink
+_MAX_STEPS = 600
 
 
 def lle_weights(
@@ -40,6 +45,43 @@ def affine_weights(grams: np.ndarray, regularization: float = 1e-3) -> np.ndarra
     ridged = grams / np.where(traces > 0, traces, 1.0) + regularization * np.eye(grams.shape[1])
     weights = np.linalg.solve(ridged, np.ones((*grams.shape[:2], 1)))[..., 0]
     return weights / weights.sum(axis=1, keepdims=True)
+
+
+def landmark_weights(graph: Graph, landmarks: np.ndarray) -> np.ndarray:
+    """(u, m) Q = [I; −(Mᵘᵘ)⁻¹ Mᵘˡ] for M = (I − W)ᵀ(I − W). Its rows sum to 1.
+
+    Given the landmarks' places, Q puts all other points where W reconstructs them best. W uses
+    every edge both ways: with each point's own neighbours alone, a clump that points only at
+    itself and holds no landmark would leave Mᵘᵘ singular.
+    """
+    size, adjacency = len(graph.points), graph.adjacency()
+    Q = np.zeros((size, len(landmarks)))
+    Q[landmarks, np.arange(len(landmarks))] = 1
+    others = np.setdiff1d(np.arange(size), landmarks)
+    if not others.size:
+        return Q
+    residual = sparse.eye_array(size) - lle_weights(graph.points, adjacency, _LANDMARK_RIDGE)
+    free = sparse.csr_array(residual[:, others])
+    pull = -(free.T @ residual[:, landmarks]).toarray()
+    if has_sparse_factor(adjacency):
+        Q[others] = factorize(free.T @ free).solve(pull)
+    else:
+        Q[others] = _solve_iteratively(free, pull)
+    # Exact sums make K = Q L Qᵀ indifferent to a shift of the landmarks, whatever the rounding.
+    Q[others] += (1 - Q[others].sum(axis=1, keepdims=True)) / len(landmarks)
+    return Q
+
+
+def _solve_iteratively(E: sparse.csr_array, rhs: np.ndarray) -> np.ndarray:
+    """(EᵀE)⁻¹ rhs by conjugate gradients on all columns at once, to plotting accuracy."""
+    scales = sparse.diags_array(E.power(2).sum(axis=0) ** -0.5)
+    forth = sparse.csr_array(E @ scales)
+    back = sparse.csr_array(forth.T)
+    operator = LinearOperator(
+        (rhs.size, rhs.size), lambda v: (back @ (forth @ v.reshape(rhs.shape))).ravel(), dtype=float
+    )
+    solution = cg(operator, (scales @ rhs).ravel(), rtol=1e-4, maxiter=_MAX_STEPS)[0]
+    return scales @ solution.reshape(rhs.shape)
 
 
 def _local_grams(points: Points, rows: np.ndarray, neighbors: np.ndarray) -> np.ndarray:

@@ -37,10 +37,7 @@ def solve(
     Raises TooLargeError before starting what cannot fit in memory, and InfeasibleError on proof
     that the constraints contradict each other.
     """
-    if solver == "auto" and problem.basis is not None:
-        solver = "interior_point"
-    size = problem.n_points if problem.basis is None else problem.basis.shape[1]
-    cost = estimate_cost(size, problem.n_rows, problem.isometry, solver)
+    cost = estimate_cost(problem.n_points, problem.n_rows, problem.isometry, solver)
     cost.require()
     # One module per solver, loaded on demand: CVXPY alone takes a second to import.
     solution = import_module(f"{__name__}.{cost.solver}").solve(problem, tol, max_iter, callback)

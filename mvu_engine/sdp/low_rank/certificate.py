@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import linalg
 
+from mvu_engine.graph.factorization import factorize
 from mvu_engine.sdp.low_rank.form import FactoredForm
-from mvu_engine.sdp.low_rank.laplacian import factorize
 
 _LARGEST_MULTIPLIER = 1e6  # beyond this an unpivoted factorisation is not to be trusted
 

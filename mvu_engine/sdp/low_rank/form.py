@@ -4,7 +4,8 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg, eigsh
 
-from mvu_engine.sdp.low_rank.laplacian import factorize, has_sparse_factor, two_level_inverse
+from mvu_engine.graph.factorization import factorize, has_sparse_factor
+from mvu_engine.sdp.low_rank.two_level import two_level_inverse
 from mvu_engine.sdp.objective import Objective
 from mvu_engine.sdp.problem import Problem
 from mvu_engine.sdp.report import Step

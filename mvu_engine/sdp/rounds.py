@@ -1,0 +1,129 @@
+"""A small variable under very many inequalities: solve with a few, add the violated, repeat."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+from scipy import linalg
+
+from mvu_engine.graph.points import squared_distances
+from mvu_engine.sdp import dense, interior_point
+from mvu_engine.sdp.cost import estimate_cost
+from mvu_engine.sdp.objective import incidence
+from mvu_engine.sdp.problem import Problem
+from mvu_engine.sdp.report import Callback, Iterate, Report, Solution, Status, Step
+from mvu_engine.spectral.kernel_pca import Factor, centered
+
+MAX_ROUNDS = 60
+_BATCH = 5  # constraints added in a round, per dimension of the variable
+_CANDIDATES = 20  # the batch is picked from this many times as many of the worst violations
+_ALIKE = 0.9  # the cosine above which two constraints count as the same
+_SLACK = 0.15  # constraints with more room than this are dropped, once each
+
+
+@dataclass(frozen=True)
+class Round:
+    """One solve on `n_constraints` edges, whose `objective` left `n_violated` others too long."""
+
+    n_constraints: int
+    n_violated: int
+    objective: float
+    seconds: float
+
+
+def solve_in_rounds(
+    problem: Problem, tol: float, max_iter: int | None, callback: Callback | None
+) -> tuple[Solution, list[Round]]:
+    """Solve an "at_most" problem that has a basis. An iterate is the outcome of one round.
+
+    Leaving constraints out can only raise the optimum, so each round's bound holds for the whole
+    problem. Each round's answer is shrunk until it satisfies every edge, and measured then.
+    """
+    assert problem.basis is not None and problem.isometry == "at_most"
+    began = perf_counter()
+    size, limits = problem.basis.shape[1], problem.divisors
+    working = np.zeros(len(limits), dtype=bool)
+    first = _first_edges(problem)
+    working[first] = True
+    # In coordinates along those edges, landmarks that nearly coincide do no harm.
+    along = linalg.solve(_unit_rows(problem, first).T, problem.basis.T).T
+    problem = replace(problem, basis=np.ascontiguousarray(along / np.sqrt(np.median(limits))))
+    was_dropped = np.zeros_like(working)
+    rounds: list[Round] = []
+    history: list[Step] = []
+    bound, best = np.inf, -np.inf
+    status: Status | None = None
+    while status is None:
+        estimate_cost(size, working.sum(), "at_most", "interior_point").require()
+        part = replace(problem, edges=problem.edges[working], targets=limits[working])
+        found = interior_point.solve(part, tol / 2, None, None)
+        assert isinstance(found.kernel, Factor) and found.report.bound is not None
+        ratios = squared_distances(found.kernel.Y, problem.edges) / limits
+        violated = np.flatnonzero(ratios > 1 + tol / 2)
+        shrinkage = 1 / max(1.0, float(ratios.max()))
+        Y = centered(found.kernel.Y, problem.weights) * np.sqrt(shrinkage)
+        bound, seconds = min(bound, found.report.bound), perf_counter() - began
+        objective, variance = shrinkage * found.report.objective, shrinkage * found.report.variance
+        step = Step(len(rounds) + 1, objective, bound, variance, 0.0, seconds)
+        history.append(step)
+        rounds.append(Round(len(part.edges), len(violated), found.report.objective, seconds))
+        stop = callback and callback(Iterate(step, partial(Factor, Y), problem.weights))
+        if objective >= best:
+            best, tensions = objective, np.zeros(len(limits))
+            tensions[working] = found.tensions
+            kept = Factor(Y), tensions, step
+
+        if bound - best <= tol * bound:
+            status = "optimal"
+        elif stop:
+            status = "stopped"
+        elif not violated.size:
+            status = "stalled"
+        elif len(rounds) >= (max_iter or MAX_ROUNDS):
+            status = "iteration_limit"
+        else:
+            # The tight rows alone hold the same optimum; dropping each only once rules out cycles.
+            loose = working & (ratios < 1 - _SLACK) & ~was_dropped
+            loose[first] = False
+            was_dropped |= loose
+            working &= ~loose
+            working[_varied(problem, violated, ratios[violated], _BATCH * size)] = True
+
+    kernel, tensions, step = kept
+    report = Report.of(replace(step, bound=bound), status, "interior_point", history)
+    return Solution(kernel, tensions, report), rounds
+
+
+def _unit_rows(problem: Problem, chosen: np.ndarray | slice) -> np.ndarray:
+    """The edges in the basis, each divided by its length."""
+    differences = incidence(problem.n_points, problem.edges[chosen]) @ problem.basis
+    differences /= np.sqrt(problem.divisors[chosen, None])
+    return differences
+
+
+def _first_edges(problem: Problem) -> np.ndarray:
+    """Edges that span every direction, by pivoted QR, so that the first round is bounded."""
+    rows = _unit_rows(problem, slice(None))
+    return linalg.qr(rows.T, mode="r", pivoting=True, overwrite_a=True)[1][: rows.shape[1]]
+
+
+def _varied(problem: Problem, violated: np.ndarray, ratios: np.ndarray, count: int) -> np.ndarray:
+    """The worst violations, passing over those that nearly repeat one already taken.
+
+    In a dense graph the very worst are all neighbours, and say the same thing.
+    """
+    if len(violated) <= count:
+        return violated
+    candidates = violated[np.argsort(-ratios, kind="stable")]
+    head = count * _CANDIDATES // 2
+    if len(candidates) > 2 * head:
+        spaced = np.linspace(head, len(candidates) - 1, head).astype(np.intp)
+        candidates = np.r_[candidates[:head], candidates[spaced]]
+    rows = _unit_rows(problem, candidates)
+    rows /= linalg.norm(rows, axis=1, keepdims=True)
+    open_, taken = np.ones(len(rows), dtype=bool), []
+    while open_.any() and len(taken) < count:
+        taken.append(np.argmax(open_))
+        open_ &= np.abs(dense.product(rows, rows[taken[-1], :, None])[:, 0]) < _ALIKE
+    return candidates[taken]
