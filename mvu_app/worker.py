@@ -4,7 +4,8 @@ Messages are pickled tuples on the standard pipes. `multiprocessing` will not do
 server is unsafe, and spawning re-runs ``__main__``, which Streamlit replaces with the current page.
 
 In:  ("run", call, buffers, threads), ("threads", n), ("stop",)
-Out: ("ready",), ("progress", fraction, text), ("listening",), ("outcome", kind, result, message)
+Out: ("ready", resident_bytes), ("progress", fraction, text), ("listening",),
+     ("outcome", kind, result, message)
 """
 
 from __future__ import annotations
@@ -21,8 +22,10 @@ import threading
 import traceback
 import warnings
 from pathlib import Path
+from types import ModuleType
 from typing import IO, Any
 
+import psutil
 from threadpoolctl import ThreadpoolController
 
 from mvu_app import tasks
@@ -132,8 +135,9 @@ def _defer_to_server() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
-def _import_tasks() -> None:
-    for module in pkgutil.iter_modules(tasks.__path__, "mvu_app.tasks."):
+def preload(package: ModuleType) -> None:
+    """Import every module of a package before anybody waits for it."""
+    for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
         # A module that cannot be imported says so to the first user who needs it.
         with contextlib.suppress(Exception):
             importlib.import_module(module.name)
@@ -146,11 +150,11 @@ def main() -> None:
     runs: queue.SimpleQueue[Run] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(inbox, outbox, runs), daemon=True).start()
     if "--warm" in sys.argv:
-        _import_tasks()
+        preload(tasks)
     # Pages show the estimators' notes; a warning would put them in the server's log.
     warnings.simplefilter("ignore")
     with contextlib.suppress(OSError):
-        send(outbox, "ready")
+        send(outbox, "ready", psutil.Process().memory_info().rss)
         while True:
             send(outbox, "outcome", *runs.get().outcome())
     os._exit(0)

@@ -45,7 +45,9 @@ class Job:
     name: str
     packed: tuple[bytes, list[pickle.PickleBuffer]] | None
     expected: float | None
-    """Seconds: the page's estimate, or else what the last job of this name took."""
+    """Seconds: the page's estimate, or else what the last job of this kind took."""
+    kind: tuple[str, int]
+    """The name and the rough size of the arguments, which jobs of like length share."""
     tickets: set[Ticket] = field(default_factory=set)
     started: float | None = None
     express: bool = False
@@ -75,9 +77,10 @@ class Ticket:
     shown: bool = False
     """Whether the page has been given the outcome."""
 
-    def end(self, outcome: Outcome) -> None:
+    def end(self, outcome: Outcome) -> Ticket:
         self.outcome, self.job = outcome, None
         self.ended.set()
+        return self
 
 
 @dataclass(eq=False)

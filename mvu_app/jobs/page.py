@@ -30,6 +30,7 @@ class _Batch:
 
 
 _batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
+_page_run: ContextVar[int | None] = ContextVar("page_run", default=None)
 
 
 def background(
@@ -65,7 +66,7 @@ def background(
     """
     who, group = visitor(), _batch.get()
     before = who.tickets.get(slot)
-    ticket = scheduler().request(who, slot, Call(task, args, kwargs), estimate)
+    ticket = scheduler().request(who, slot, Call(task, args, kwargs), estimate, _page_run.get())
     job = ticket.job
     if job and ticket is not before and (job.expected or 0) <= scheduler().settings.quick:
         ticket.ended.wait(group.wait_until - time.monotonic() if group else _MOMENT_SECONDS)
@@ -117,8 +118,10 @@ def page_run() -> Iterator[None]:
     """Enclose one whole run of the app, so that jobs it no longer asks for are stopped."""
     who = visitor()
     number, complete = scheduler().begin_page(who), False
+    token = _page_run.set(number)
     try:
         yield
         complete = True
     finally:
+        _page_run.reset(token)
         scheduler().end_page(who, number, complete=complete)

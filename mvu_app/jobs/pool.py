@@ -9,7 +9,7 @@ from typing import Any
 
 from mvu_app.jobs.model import Job, Outcome
 from mvu_app.jobs.process import Worker
-from mvu_app.jobs.settings import MEGABYTE, Settings
+from mvu_app.jobs.settings import Settings
 from mvu_app.worker import OUT_OF_MEMORY
 
 _SIGKILL = 9
@@ -62,9 +62,9 @@ class Pool:
         for worker in list(self._workers):
             if worker.job and worker.ready and worker.job.kill_at < time.monotonic():
                 self._discard(worker, Outcome("stopped"))
-        sizes = {worker: worker.memory() for worker in self._workers if worker.job}
+        sizes = {w: w.memory() - w.resting_bytes for w in self._workers if w.job and w.ready}
         if sum(sizes.values()) > (limit := self._settings.job_bytes):
-            message = f"{OUT_OF_MEMORY} Jobs may use {limit // MEGABYTE:,} MB on this server."
+            message = f"{OUT_OF_MEMORY} Jobs may use {limit / 1e9:,.1f} GB on this server."
             self._discard(max(sizes, key=sizes.__getitem__), Outcome("failed", message=message))
         # One at a time, so that the first is ready as early as can be.
         missing = len(self._workers) <= self._settings.workers
@@ -103,7 +103,7 @@ class Pool:
             if worker not in self._workers:
                 return
             if kind == "ready":
-                worker.ready = True
+                worker.ready, (worker.resting_bytes,) = True, details
                 if worker.job:  # Starting the process is no part of the job's time.
                     worker.job.started = time.monotonic()
                     if worker.job.stopping:

@@ -30,6 +30,7 @@ class Worker:
     def __init__(self, receive: Callable[..., None]) -> None:
         self.job: Job | None = None
         self.ready = False
+        self.resting_bytes = 0
         self._receive = receive
         self._outbox: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
 

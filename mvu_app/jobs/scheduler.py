@@ -31,7 +31,8 @@ class Scheduler:
         self._pool = Pool(settings, self._lock, self._finish)
         self._jobs: dict[str, Job] = {}  # Those that an identical request may still join.
         self._line: list[Visitor] = []
-        self._seconds: dict[str, float] = {}
+        self._seconds: dict[tuple[str, int], float] = {}
+        self._dispatching = False
         self._closed = threading.Event()
 
     def start(self) -> None:
@@ -49,11 +50,22 @@ class Scheduler:
             self._pool.close()
 
     def request(
-        self, visitor: Visitor, slot: str, call: Call, estimate: float | None = None
+        self,
+        visitor: Visitor,
+        slot: str,
+        call: Call,
+        estimate: float | None = None,
+        page_run: int | None = None,
     ) -> Ticket:
-        """The visitor's ticket for this call. It supersedes another call in the same slot."""
+        """The visitor's ticket for this call. It supersedes another call in the same slot.
+
+        `page_run` is the run that asks. Streamlit starts the next without waiting for it to end,
+        so one that has been overtaken gets a stopped ticket and supersedes nothing.
+        """
         key = fingerprint((call.task, call.args, sorted(call.kwargs.items())))
         with self._lock:
+            if page_run not in (None, visitor.page_run):
+                return Ticket(key).end(Outcome("stopped"))
             ticket = visitor.tickets.get(slot)
             if ticket is None or ticket.key != key:
                 keeps_place = bool(visitor.jobs(started=False))
@@ -110,16 +122,18 @@ class Scheduler:
     ) -> Ticket:
         ticket = Ticket(key)
         if (result := self.cache.get(key)) is not None:
-            ticket.end(Outcome("done", result))
-            return ticket
+            return ticket.end(Outcome("done", result))
         if key not in self._jobs:
             has_place = bool(visitor.jobs(started=False))
             if not has_place and len(self._heads()) >= self.settings.queue_length:
-                ticket.end(Outcome("busy"))
-                return ticket
+                return ticket.end(Outcome("busy"))
             name = f"{call.task.__module__}.{call.task.__qualname__} {slot}"
-            expected = self._seconds.get(name) if estimate is None else estimate
-            self._jobs[key] = Job(key, name, call.pack(), expected)
+            pickled, arrays = packed = call.pack()
+            # One visitor's huge table must not make the same job seem slow on everyone's small one.
+            size = len(pickled) + sum(memoryview(array).nbytes for array in arrays)
+            kind = (name, size.bit_length())
+            expected = self._seconds.get(kind) if estimate is None else estimate
+            self._jobs[key] = Job(key, name, packed, expected, kind)
         ticket.job = self._jobs[key]
         ticket.job.tickets.add(ticket)
         return ticket
@@ -157,10 +171,16 @@ class Scheduler:
         return list(dict.fromkeys(visitor.jobs(started=False)[0] for visitor in self._turns()))
 
     def _dispatch(self) -> None:
-        while not self._closed.is_set() and (choice := self._choose()):
-            visitor, job = choice
-            self._send_to_back(visitor)
-            self._pool.run(job)
+        if self._dispatching:  # A job that fails to start ends within the loop below.
+            return
+        self._dispatching = True
+        try:
+            while not self._closed.is_set() and (choice := self._choose()):
+                visitor, job = choice
+                self._send_to_back(visitor)
+                self._pool.run(job)
+        finally:
+            self._dispatching = False
         self._pool.share_cores()
 
     def _choose(self) -> tuple[Visitor, Job] | None:
@@ -193,7 +213,7 @@ class Scheduler:
         if outcome.kind == "done":
             self.cache.put(job.key, outcome.result)
         if outcome.kind == "done" or seconds > self.settings.quick:
-            self._seconds[job.name] = seconds
+            self._seconds[job.kind] = seconds
         while job.tickets:
             job.tickets.pop().end(outcome)
         self._dispatch()

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
 
-import psutil
 from joblib import cpu_count
+
+from mvu_engine.validation import memory_budget
 
 MEGABYTE = 2**20
 
@@ -21,8 +21,8 @@ class Settings:
     """Jobs that run at once, not counting one more that is kept for quick jobs."""
     queue_length: int
     cache_bytes: int
-    job_bytes: int
-    """Memory of all running jobs together, past which the largest is ended."""
+    job_bytes: float
+    """What all running jobs together may add to their workers, before the largest is ended."""
     quick: float = 2.0
     """The longest expected time that counts as quick."""
     patience: float = 2.0
@@ -42,7 +42,8 @@ class Settings:
             workers=_count("MVU_WORKERS", min(max(cores, 2), 4)),
             queue_length=_count("MVU_QUEUE_LENGTH", 50),
             cache_bytes=_count("MVU_CACHE_MB", 256) * MEGABYTE,
-            job_bytes=_count("MVU_JOB_MEMORY_MB", _memory() * 3 // 4 // MEGABYTE) * MEGABYTE,
+            # More than one job may plan to use, so that what the engine admits can also finish.
+            job_bytes=1.5 * memory_budget(),
         )
 
 
@@ -53,12 +54,3 @@ def _count(name: str, default: int) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise ValueError(f"{name} must be a whole number of at least 1, not {text!r}.")
     return int(text)
-
-
-def _memory() -> int:
-    """Bytes of memory in this machine, or in this container if it has less."""
-    total = int(psutil.virtual_memory().total)
-    try:
-        return min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return total

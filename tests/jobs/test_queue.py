@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from mvu_app.jobs.model import Call
 from tests.jobs import tasks
 from tests.jobs.conftest import outcome, until
 
@@ -85,6 +86,16 @@ def test_a_quick_job_passes_long_ones(desk):
     assert value(desk.call(tasks.echo, "quick", estimate=0.1)) == "quick"
     assert value(desk.call(tasks.echo, "unknown", slot="new", estimate=None)) == "unknown"
     assert [ticket.job.started is not None for ticket in long_ones] == [True, False]
+
+
+def test_a_slow_job_on_a_large_table_does_not_hold_up_the_same_job_on_a_small_one(desk):
+    small, large = np.zeros(10), np.zeros(10_000)
+    outcome(desk.call(tasks.token, large, slot="sizes", estimate=None))
+    desk.gated("a")
+    desk.gated("b", estimate=0)
+    jobs = [desk.call(tasks.token, X + 1, slot="sizes", estimate=None).job for X in (small, large)]
+    assert jobs[0].expected is None
+    assert jobs[1].expected > 0
 
 
 def test_a_job_that_was_not_quick_after_all_frees_the_express_worker(desk):
@@ -184,6 +195,17 @@ def test_a_job_stops_when_its_page_no_longer_asks_for_it(desk):
     assert outcome(left).kind == "stopped"
     desk.open("b")
     assert value(kept) == "all of b"
+
+
+def test_an_overtaken_run_of_the_page_does_not_supersede_the_newer_ones_job(desk):
+    visitor, scheduler = desk.visitor(), desk.scheduler
+    overtaken, _ = scheduler.begin_page(visitor), scheduler.begin_page(visitor)
+    ticket = desk.gated("new", visitor)
+    late = scheduler.request(visitor, "slot", Call(tasks.echo, ("old",), {}), None, overtaken)
+    assert late.outcome.kind == "stopped"
+    assert visitor.tickets == {"slot": ticket}
+    desk.open("new")
+    assert value(ticket) == "all of new"
 
 
 def test_an_interrupted_run_of_the_page_abandons_nothing(desk):

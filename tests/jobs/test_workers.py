@@ -44,11 +44,11 @@ def test_a_killed_worker_fails_its_own_job_only(desk):
 
 
 def test_past_the_memory_limit_the_largest_job_is_ended(desk):
-    desk.set(job_bytes=500 * MEGABYTE, workers=2)
+    desk.set(job_bytes=2e8, workers=2)
     small = desk.working("a")
-    large = outcome(desk.call(tasks.hoard, 500))
+    large = outcome(desk.call(tasks.hoard, 250))
     assert large.kind == "failed"
-    assert "500 MB" in large.message
+    assert "0.2 GB" in large.message
     desk.open("a")
     assert outcome(small).kind == "done"
 
@@ -86,6 +86,16 @@ def test_a_worker_that_cannot_start_fails_the_job_and_is_not_retried(tmp_path, m
     scheduler.keep_warm()
     assert outcome(Desk(scheduler, tmp_path).call(tasks.echo, 1)).kind == "failed"
     assert not scheduler._pool.keep_warm
+
+
+def test_a_long_queue_is_failed_in_full_when_no_worker_can_start(tmp_path, monkeypatch):
+    scheduler = Scheduler(SETTINGS)
+    desk = Desk(scheduler, tmp_path)
+    first, visitor = desk.gated("a"), desk.visitor()
+    tickets = [desk.call(tasks.echo, i, visitor=visitor, slot=str(i)) for i in range(500)]
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
+    scheduler._pool._workers[0].kill()
+    assert {outcome(ticket).kind for ticket in (first, *tickets)} == {"failed"}
 
 
 def test_a_busy_worker_ends_when_its_server_is_killed(tmp_path):
@@ -128,9 +138,9 @@ def test_the_solver_callback_reports_a_bar_that_fills():
 def test_settings_come_from_the_environment(monkeypatch):
     for name, text in {"WORKERS": "7", "QUEUE_LENGTH": "9", "CACHE_MB": "3"}.items():
         monkeypatch.setenv(f"MVU_{name}", text)
-    monkeypatch.setenv("MVU_JOB_MEMORY_MB", "500")
+    monkeypatch.setenv("MVU_MEMORY_GB", "2")
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    assert Settings.from_environment() == Settings(1, 7, 9, 3 * MEGABYTE, 500 * MEGABYTE)
+    assert Settings.from_environment() == Settings(1, 7, 9, 3 * MEGABYTE, 3e9)
 
 
 @pytest.mark.parametrize("text", ["0", "-1", "two", "1.5"])
