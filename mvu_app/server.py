@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import asyncio
+import gc
 import logging
 import os
 from collections.abc import AsyncIterator
@@ -9,12 +11,16 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 
 from starlette.formparsers import MultiPartParser
-from streamlit import net_util
+from streamlit import net_util, runtime
 
+from mvu_app import views
 from mvu_app.jobs.session import scheduler
+from mvu_app.worker import preload
 
 # The router must not lie beside pages/, or a cold deep link runs its page without the router.
 ROUTER = Path(__file__).resolve().with_name("router.py")
+
+_SWEEP_SECONDS = 15
 
 
 @asynccontextmanager
@@ -26,10 +32,23 @@ async def lifespan(app: object) -> AsyncIterator[None]:
         logger.addHandler(logging.StreamHandler())
         logger.setLevel(logging.INFO)
     scheduler().keep_warm()
+    # Otherwise the first visitors wait for these imports, and race each other through them.
+    preload(views)
+    gc.freeze()  # The libraries are here to stay, and a collection that skips them is brief.
+    sweeping = asyncio.create_task(_forget_closed_tabs())
     try:
         yield
     finally:
+        sweeping.cancel()
         scheduler().close()
+
+
+async def _forget_closed_tabs() -> None:
+    """Free the uploads of expired sessions, which Streamlit keeps until another tab closes."""
+    while True:
+        await asyncio.sleep(_SWEEP_SECONDS)
+        runtime.get_instance()._session_mgr.list_sessions()  # Listing them drops the expired.
+        gc.collect()
 
 
 def keep_private() -> None:
