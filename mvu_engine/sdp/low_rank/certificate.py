@@ -29,25 +29,33 @@ def is_dual_feasible(form: FactoredForm, y: np.ndarray) -> bool:
     return positive == form.size + int((signs > 0).sum())
 
 
+def can_prove(form: FactoredForm, y: np.ndarray, wanted: float) -> bool:
+    """Whether the tension that, added to every edge, gives the bound `wanted` also gives Z ≻ 0."""
+    return is_dual_feasible(form, y + form.on_edges(_shift_for(form, y, wanted)))
+
+
 def proven_bound(form: FactoredForm, y: np.ndarray, wanted: float) -> float | None:
     """The dual objective after adding to every edge nearly the least tension that gives Z ≻ 0.
 
-    The search starts from the tension that would give the bound `wanted`, and ends if that does.
+    The search starts from the tension that would give the bound `wanted`.
     """
-    everywhere = form.on_edges(1.0)
-    slope = form.scale * float(everywhere @ (form.rhs + form.compliance * y))
-    least = 1e-9 * np.abs(y).mean()
-    low = max((wanted - form.bound(y)) / slope, 1e3 * least, 1e-15)
-    if is_dual_feasible(form, y + low * everywhere):
-        high, low = low, low / 30
+    low = _shift_for(form, y, wanted)
+    if is_dual_feasible(form, y + form.on_edges(low)):
+        high, low = low, low / 8
     else:
         high = 2.0 + max(0.0, -y.min())
-        if not is_dual_feasible(form, y + high * everywhere):
+        if not is_dual_feasible(form, y + form.on_edges(high)):
             return None
-    while high > 1.3 * low:
+    while high > 1.7 * low:
         middle = np.sqrt(low * high)
-        if is_dual_feasible(form, y + middle * everywhere):
+        if is_dual_feasible(form, y + form.on_edges(middle)):
             high = middle
         else:
             low = middle
-    return form.bound(y + high * everywhere)
+    return form.bound(y + form.on_edges(high))
+
+
+def _shift_for(form: FactoredForm, y: np.ndarray, wanted: float) -> float:
+    """To first order; and never so small that rounding could decide the signs of the pivots."""
+    slope = form.scale * float((form.rhs + form.compliance * y)[: form.n_edges].sum())
+    return max((wanted - form.bound(y)) / slope, 1e-6 * float(np.abs(y).mean()), 1e-15)

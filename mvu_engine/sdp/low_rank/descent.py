@@ -8,7 +8,7 @@ from scipy.linalg import blas
 
 from mvu_engine.sdp.low_rank.form import FactoredForm
 
-TUNE = {"mem": 4}
+_MEMORY = 4  # longer costs more per step than it saves in steps
 
 
 class Descent:
@@ -26,7 +26,7 @@ class Descent:
         self._differences = form.rows @ U
         self._CU = form.C @ U
         self._strains = form.values(U) - form.rhs
-        self._memory: deque[tuple[np.ndarray, np.ndarray, float]] = deque(maxlen=TUNE["mem"])
+        self._memory: deque[tuple[np.ndarray, np.ndarray, float]] = deque(maxlen=_MEMORY)
         self._scaling = 1.0
 
     @property
@@ -72,7 +72,7 @@ class Descent:
             shares.append(blas.ddot(step, vector) / curvature)
             blas.daxpy(change, vector, a=-shares[-1])
         vector = self.form.precondition(vector.reshape(self.U.shape)).ravel()
-        vector *= self._scaling * TUNE.get("sc", 1)
+        vector *= self._scaling
         for (step, change, curvature), share in zip(self._memory, reversed(shares), strict=True):
             blas.daxpy(step, vector, a=share - blas.ddot(change, vector) / curvature)
         return vector.reshape(self.U.shape)
