@@ -84,7 +84,7 @@ def image_walk(walk: str = DEFAULT_WALK, step: float = 12.0) -> Dataset:
         names=np.array(["start", *(f"{i}: {name}" for i, name in enumerate(actions, 1))]),
         actions=np.array(actions),
         image_shape=(SIDE, SIDE),
-        description="Frames from a view that moves over a photograph, and the action between each and the next.",
+        description="Frames from a view that moves over a photograph, with the action after each.",
         notes=("Photograph: vultilion, CC BY 2.0, as shipped with scikit-learn.",),
     )
 

@@ -62,17 +62,21 @@ class ActionRespectingEmbedding(Unfolder):
         self.max_iter = max_iter
         self.out_of_sample = out_of_sample
 
-    def fit(self, X: ArrayLike, actions: Any = None, callback: sdp.Callback | None = None) -> Self:
-        """Embed the (n, d) rows X, which are in time order.
+    def fit(
+        self,
+        X: ArrayLike,
+        y: Any = None,
+        callback: sdp.Callback | None = None,
+        *,
+        actions: Any = None,
+    ) -> Self:
+        """Embed the (n, d) rows X, which are in time order: `fit(X, actions)`.
 
         `actions[i]`, a number or text, leads from row i to row i + 1. There are n − 1 of them, or
         n, as in a table's column, and then the last is ignored. A missing action equals no other.
+        Given by keyword they take the place of `y`, which a Pipeline may need for a later step.
         """
-        return super().fit(X, actions, callback)
-
-    def fit_transform(self, X: ArrayLike, actions: Any = None, **fit_params: Any) -> np.ndarray:
-        """Fit, and return the (n, n_components) embedding."""
-        return super().fit_transform(X, actions, **fit_params)
+        return super().fit(X, y if actions is None else actions, callback)
 
     def _graph(self, points: Points, y: Any) -> Graph:
         _require_at_most(len(points), MAX_POINTS, "distinct rows")
@@ -87,12 +91,13 @@ class ActionRespectingEmbedding(Unfolder):
 
     def _problem(self, graph: Graph, y: Any) -> sdp.Problem:
         sequence = graph.points.inverse
-        extra, n_dropped = action_rows(sequence, _action_codes(y, len(sequence)))
+        steps, n_dropped = rigid_steps(sequence, _action_codes(y, len(sequence)))
+        extra = action_rows(steps, len(graph.points))
         self.n_action_rows_ = len(extra.values)
         if n_dropped:
             self.notes_.append(
-                "The same action sometimes takes equal rows to different ones, or the reverse. "
-                f"The {n_dropped:,} equalities that would force different rows together are left out."
+                "Steps that no rigid motion explains, such as a move into a wall, count as "
+                f"unknown actions: {n_dropped:,} of {len(sequence) - 1:,}. Every row is kept."
             )
         if not self.n_action_rows_:
             self.notes_.append("No action is repeated, so the actions constrain nothing.")
@@ -120,17 +125,29 @@ class ActionRespectingEmbedding(Unfolder):
         return tags
 
 
-def action_rows(sequence: np.ndarray, codes: np.ndarray) -> tuple[sdp.ExtraRows, int]:
-    """Independent rows that say "equal actions keep distances", and how many were left out.
+def rigid_steps(sequence: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, int]:
+    """The distinct steps (action, from, to), sorted, and how many steps had to be left out.
 
     sequence: (n,) the point of each row. codes: (n − 1,) each step's action, or −1 if unknown.
 
-    Every equality joins two pairs of points. Pairs that are joined, however indirectly, form a
-    class with one common distance, and a class of c pairs needs only c − 1 rows. An equality
-    between a point paired with itself and a true pair is left out: it would collapse the walk.
+    Left out are the steps that would collapse the walk: where an action that moves other points
+    is blocked, takes one point to two, or takes two points to one.
     """
-    size = sequence.max() + 1
-    steps = np.unique(np.column_stack([codes, sequence[:-1], sequence[1:]])[codes >= 0], axis=0)
+    steps = np.column_stack([codes, sequence[:-1], sequence[1:]])[codes >= 0]
+    moves = steps[:, 1] != steps[:, 2]
+    n_blocked = np.isin(steps[~moves, 0], steps[moves, 0]).sum()
+    steps, repeats = np.unique(steps[moves], axis=0, return_counts=True)
+    frame = pd.DataFrame(steps)
+    clashes = frame.duplicated([0, 1], keep=False) | frame.duplicated([0, 2], keep=False)
+    return steps[~clashes], int(n_blocked + repeats[clashes].sum())
+
+
+def action_rows(steps: np.ndarray, size: int) -> sdp.ExtraRows:
+    """Independent rows that say "equal actions keep distances", for steps among `size` points.
+
+    Every equality joins two pairs of points. Pairs that are joined, however indirectly, form a
+    class with one common distance, and a class of c pairs needs only c − 1 rows.
+    """
     counts = np.bincount(steps[:, 0])
     _require_at_most(int(counts @ (counts - 1)) // 2, 100 * MAX_CONSTRAINTS, "action equalities")
     one, other = np.hstack(
@@ -142,8 +159,7 @@ def action_rows(sequence: np.ndarray, codes: np.ndarray) -> tuple[sdp.ExtraRows,
     )
     # (equalities, before or after, 2): the two pairs of points in each equality.
     sides = np.sort(np.stack([steps[one, 1:], steps[other, 1:]], axis=2), axis=2)
-    collapses = (sides[..., 0] == sides[..., 1]).any(axis=1)
-    links = sides[~collapses] @ [size, 1]
+    links = sides @ [size, 1]
     pair_codes, links = np.unique(links[links[:, 0] != links[:, 1]], return_inverse=True)
 
     classes = components(len(pair_codes), links.reshape(-1, 2))[1]
@@ -152,7 +168,7 @@ def action_rows(sequence: np.ndarray, codes: np.ndarray) -> tuple[sdp.ExtraRows,
     identity = sparse.eye_array(len(order), format="csr")
     combination = identity[order[chained]] - identity[order[chained + 1]]
     pairs = np.column_stack(np.divmod(pair_codes, size))
-    return sdp.ExtraRows(pairs, combination, np.zeros(len(chained))), int(collapses.sum())
+    return sdp.ExtraRows(pairs, combination, np.zeros(len(chained)))
 
 
 def _action_codes(actions: Any, n_rows: int) -> np.ndarray:
@@ -160,7 +176,7 @@ def _action_codes(actions: Any, n_rows: int) -> np.ndarray:
     advice = "Give the action that leads from each row to the next"
     if actions is None:
         raise ValueError(
-            f"ActionRespectingEmbedding requires y to be passed, but the target y is None. {advice}."
+            f"This method requires y to be passed, but the target y is None. {advice}."
         )
     values = np.asarray(actions, dtype=object)
     if values.ndim == 2 and values.shape[1] == 1:
