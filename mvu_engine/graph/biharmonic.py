@@ -1,17 +1,18 @@
 """The biharmonic distance across each edge of a connected graph, in memory linear in the edges."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import cg, splu
+from scipy.sparse.linalg import LinearOperator, cg
+
+from mvu_engine.graph.factorization import factorize, has_sparse_factor
 
 # Up to this many points the columns of the identity are the probes, and the distances are exact.
 EXACT_POINTS = 512
 PROBES = 48
 BLOCK = 16
-# A graph this small factorises quickly even if its factor fills in completely.
-ALWAYS_FACTORIZE = 2000
 CG_ITERATIONS = 300
 CG_TOLERANCE = 1e-4
 
@@ -32,7 +33,7 @@ def biharmonic_distances(n_points: int, edges: np.ndarray) -> np.ndarray:
         probes = rng.choice([-1.0, 1.0], size=(n_points, PROBES)) / np.sqrt(PROBES)
     probes -= probes.mean(axis=0)
 
-    solve = _laplacian_solver(sparse.csr_array(incidence.T @ incidence), probes[:, 0])
+    solve = _laplacian_solver(sparse.csr_array(incidence.T @ incidence), probes[:, :1])
     distances = np.zeros(len(edges))
     for start in range(0, probes.shape[1], BLOCK):
         distances += np.square(incidence @ solve(probes[:, start : start + BLOCK])).sum(axis=1)
@@ -45,21 +46,25 @@ def _laplacian_solver(
     """A function that solves L x = b, up to a constant, for centred columns b.
 
     Graphs of high-dimensional data fill a factorisation in but are well conditioned. Graphs of
-    curves and sheets are the reverse. One trial of conjugate gradients tells which this is.
+    curves and sheets are the reverse. Where fill is feared, a trial of conjugate gradients decides.
     """
-    jacobi = sparse.diags_array(1 / laplacian.diagonal())
-
-    def iterate(column: np.ndarray) -> tuple[np.ndarray, int]:
-        return cg(laplacian, column, rtol=CG_TOLERANCE, maxiter=CG_ITERATIONS, M=jacobi)
-
-    if len(trial) > ALWAYS_FACTORIZE and iterate(trial)[1] == 0:
-        return lambda block: np.column_stack([iterate(column)[0] for column in block.T])
+    iterate = partial(_conjugate_gradients, laplacian)
+    if not has_sparse_factor(abs(laplacian)) and iterate(trial)[1]:
+        return lambda block: iterate(block)[0]
 
     # Holding the last point at zero removes the Laplacian's null space.
-    factor = splu(
-        laplacian[:-1, :-1].tocsc(),
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0.0,
-        options={"SymmetricMode": True},
-    )
+    factor = factorize(laplacian[:-1, :-1])
     return lambda block: np.pad(factor.solve(block[:-1]), ((0, 1), (0, 0)))
+
+
+def _conjugate_gradients(laplacian: sparse.csr_array, block: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The solution for all the columns of `block` as one system, and whether it converged."""
+    scales = sparse.diags_array(laplacian.diagonal() ** -0.5)
+    scaled = sparse.csr_array(scales @ laplacian @ scales)
+    operator = LinearOperator(
+        (block.size, block.size), lambda v: (scaled @ v.reshape(block.shape)).ravel(), dtype=float
+    )
+    solution, failed = cg(
+        operator, (scales @ block).ravel(), rtol=CG_TOLERANCE, maxiter=CG_ITERATIONS
+    )
+    return scales @ solution.reshape(block.shape), not failed

@@ -19,7 +19,7 @@ RIDGE = 0.01  # the least thickness of a patch, as a share of its variance
 MIN_DEPARTURE = 5.0
 MIN_EVIDENCE = 28.0
 # Patches that spread in more directions than this are clouds, where every edge points sideways.
-MAX_DIMENSION = 5.0
+MAX_DIMENSION = 3.5
 _CHUNK = 64  # edges at a time
 
 
@@ -69,7 +69,7 @@ def _innocent(points: Points, step: sparse.csr_array, edges: np.ndarray) -> np.n
     heads, tails = (_balls(step, ends) for ends in edges.T)
     members = (np.split(balls.indices, balls.indptr[1:-1]) for balls in (heads, tails))
     shapes = np.array([_shape(points, *ends) for ends in zip(edges, *members, strict=True)])
-    if np.median(shapes[:, 2]) > MAX_DIMENSION:
+    if np.median(shapes[:, 2]) > MAX_DIMENSION and not _is_curve(step, edges.ravel()):
         return np.ones(len(edges), dtype=bool)
     joins_tips = [_is_tip(step, head) and _is_tip(step, tail) for head, tail in edges]
 
@@ -119,6 +119,15 @@ def _shape(points: Points, edge: np.ndarray, *balls: np.ndarray) -> tuple[float,
     gap = np.sqrt(np.sum(jump**2 / (variances + RIDGE * total)))
     steepness = gap * np.sqrt(max(variances[-1], 0.0) / (jump @ jump))
     return gap, steepness, 1 / max(np.sum((variances / total) ** 2), 1 / len(both))
+
+
+def _is_curve(step: sparse.csr_array, centers: np.ndarray) -> bool:
+    """Whether balls grow only in proportion to their radius.
+
+    A curve through images turns a new way at every step, so its patches look like clouds.
+    """
+    growth = _balls(step, centers).sum(axis=1) / step[centers].sum(axis=1)
+    return bool(np.median(growth) < HOPS)
 
 
 def _is_tip(step: sparse.csr_array, point: int) -> bool:
