@@ -35,7 +35,7 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     # Otherwise the first visitors wait for these imports, and race each other through them.
     preload(views)
     gc.freeze()  # The libraries are here to stay, and a collection that skips them is brief.
-    sweeping = asyncio.create_task(_forget_closed_tabs())
+    sweeping = asyncio.create_task(_sweep_forever())
     try:
         yield
     finally:
@@ -43,12 +43,16 @@ async def lifespan(app: object) -> AsyncIterator[None]:
         scheduler().close()
 
 
-async def _forget_closed_tabs() -> None:
-    """Free the uploads of expired sessions, which Streamlit keeps until another tab closes."""
+async def _sweep_forever() -> None:
     while True:
         await asyncio.sleep(_SWEEP_SECONDS)
-        runtime.get_instance()._session_mgr.list_sessions()  # Listing them drops the expired.
-        gc.collect()
+        forget_closed_tabs(runtime.get_instance())
+
+
+def forget_closed_tabs(server: runtime.Runtime) -> None:
+    """Free the uploads of expired sessions, which Streamlit keeps until another tab closes."""
+    server._session_mgr.list_sessions()  # Listing them drops the expired.
+    gc.collect()
 
 
 def keep_private() -> None:

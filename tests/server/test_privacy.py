@@ -1,19 +1,24 @@
 """Uploads stay off the disk, and the server asks no other host for anything."""
 
 import asyncio
+import gc
 import socket
 import tempfile
 import tomllib
+import weakref
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import MagicMock
 
 import pytest
 from starlette.datastructures import Headers
 from starlette.formparsers import MultiPartParser
 from streamlit import config, net_util
+from streamlit.runtime import Runtime, RuntimeConfig
+from streamlit.runtime.memory_session_storage import MemorySessionStorage
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from mvu_app.command import ROOT
-from mvu_app.server import keep_private
+from mvu_app.server import forget_closed_tabs, keep_private
 from mvu_engine.tables.limits import MAX_MEGABYTES
 
 CONFIG = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())
@@ -52,6 +57,20 @@ def test_a_large_upload_is_not_spooled_to_a_file(monkeypatch):
     keep_private()
     assert receive_upload(content) == content
     assert len(files) == 1
+
+
+def test_an_expired_session_is_freed_though_nobody_else_comes(monkeypatch):
+    monkeypatch.setattr(Runtime, "_instance", None)
+    storage = MemorySessionStorage(ttl_seconds=0)
+    server = Runtime(RuntimeConfig("app.py", MagicMock(), MagicMock(), session_storage=storage))
+    closed_tab = MagicMock()
+    storage.save(closed_tab)
+    held = weakref.ref(closed_tab)
+    del closed_tab
+    gc.collect()
+    assert held(), "left alone, Streamlit does keep it"
+    forget_closed_tabs(server)
+    assert held() is None
 
 
 def test_a_foreign_origin_is_refused_without_asking_anyone(monkeypatch):
