@@ -6,24 +6,30 @@ import streamlit as st
 
 from mvu_app import controls, theme
 from mvu_app.picker import current_data
-from mvu_app.tasks.supervised import Question
-from mvu_app.views import supervised as view
+from mvu_app.views import supervised, supervised_notes, supervised_target
 from mvu_engine.registry import METHODS
+from mvu_engine.unfolding.supervised.evaluation import similar_digits
 
-VARIANTS = {name: METHODS[name].title for name in ("within_class", "classwise", "fisher", "colored")}
+VARIANTS = ("within_class", "classwise", "fisher", "colored")
 ALPHAS = (0.0, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 6.0, 10.0)
 BANDWIDTHS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 
-data = current_data("wine")
 theme.heading("Supervised MVU", "Let labels steer the unfolding, then test it on unseen rows.")
 tab = controls.tabs({"all": "All methods", "one": "One method", "side": "Side information"})
 
-params: dict[str, dict[str, Any]] = {"mvu": {}}
+if tab == "side":
+    data = current_data("sphere")
+    target = supervised_target.side_information(data)
+else:
+    data = current_data(st.cache_resource(similar_digits, show_spinner=False)())
+    target = supervised_target.classes(data)
+
 with st.sidebar:
     shown = list(VARIANTS) if tab == "all" else ["colored"]
     if tab == "one":
-        shown = [controls.choice("Method", "method", VARIANTS, "fisher")]
-    params |= {method: {} for method in shown}
+        titles = {name: METHODS[name].title for name in VARIANTS}
+        shown = [controls.choice("Method", "method", titles, "fisher")]
+    params: dict[str, dict[str, Any]] = {method: {} for method in ("mvu", *shown)}
     k = controls.neighbors(data)
     if "classwise" in shown:
         alpha = controls.steps(
@@ -37,31 +43,22 @@ with st.sidebar:
         params["classwise"]["alpha"] = alpha or None
     if "colored" in shown:
         params["colored"]["label_kernel"] = "rbf" if tab == "side" else "delta"
-
-side = view.side_information(data) if tab == "side" else None
-labels = None if tab == "side" else view.class_labels(data)
-
-with st.sidebar.expander("Advanced"):
-    if tab == "side":
-        params["colored"]["bandwidth"] = controls.steps(
-            "Bandwidth, σ", "bandwidth", BANDWIDTHS, 1.0, help="In standard deviations of z."
+    with st.expander("Advanced"):
+        if tab == "side":
+            params["colored"]["bandwidth"] = controls.steps(
+                "Bandwidth, σ", "bandwidth", BANDWIDTHS, 1.0, help="In standard deviations of z."
+            )
+        share = controls.slider("Rows held out", "held", 10, 50, 25, 5, format="%d%%") / 100
+        seed = controls.number("Seed of the split", "split", 0, 999_999, 0)
+        isometry = controls.choice(
+            "Edge lengths (isometry)",
+            "isometry",
+            {"soft": "Soft", "equal": "Equal", "at_most": "At most"},
         )
-    share = controls.slider("Rows held out, %", "held", 10, 50, 25, 5) / 100
-    seed = controls.number("Seed of the split", "split", 0, 999_999, 0)
-    isometry = controls.choice(
-        "Edge lengths", "isometry", {"soft": "Soft", "equal": "Equal", "at_most": "At most"}
-    )
 
 fits = {method: own | {"isometry": isometry} for method, own in params.items()}
-if side is not None:
-    X, color = side
-    view.side_by_side(data, Question(X, color.values, share, seed, measured=True), fits, k, color)
-elif labels is not None:
-    if tab == "all":
-        fits = {"pca": {}} | fits
-    color = view.class_coloring(data, labels)
-    view.side_by_side(data, Question(data.X, labels, share, seed), fits, k, color)
-
-for name in ["side"] if tab == "side" else shown:
-    view.explain(name)
-st.caption("As in plain MVU, K = YYᵀ is centred and every edge of the graph keeps its length.")
+if tab == "all":
+    fits = {"pca": {}} | fits
+if target is not None:
+    supervised.side_by_side(data, target, supervised.Plan(fits, k, share, seed))
+supervised_notes.explain(["side"] if tab == "side" else shown)

@@ -11,21 +11,26 @@ from mvu_app.tasks.supervised import Answer
 
 
 def held_out_grid(
-    answers: Mapping[str, Answer], color: Coloring, names: np.ndarray | None
+    answers: Mapping[str, Answer], held: np.ndarray, color: Coloring, names: np.ndarray | None
 ) -> go.Figure:
-    """A panel for each title: training rows as dots, held-out rows hollow, representatives stars."""
-    figure = embedding_grid(
-        {title: answer.embedding for title, answer in answers.items()}, color, names
-    )
-    held = next(iter(answers.values())).held
+    """A panel for each title, mirrored to match the first that has a solver.
+
+    Training rows are dots, `held` rows are hollow and representatives are stars.
+    """
+    reference = min(answers.values(), key=lambda answer: answer.report is None).embedding
+    panels = {
+        title: it.embedding * np.copysign(1, (it.embedding * reference).sum(axis=0))
+        for title, it in answers.items()
+    }
+    figure = embedding_grid(panels, color, names)
     kind = type(figure.data[0])  # a star must be of the same kind to be drawn on top
     for trace in list(figure.data):
         _split_off_held(figure, trace, held[np.asarray(trace.customdata, dtype=int)])
 
     codes = class_codes(color.values)[0] if color.categorical else np.zeros(len(held), dtype=int)
-    for index, answer in enumerate(answers.values()):
+    for index, (title, answer) in enumerate(answers.items()):
         if len(rows := answer.representatives):
-            x, y = answer.embedding[rows].T
+            x, y = panels[title][rows].T
             fill = [theme.CLASSES[code % len(theme.CLASSES)] for code in codes[rows]]
             marker = {"symbol": "star", "size": 17, "color": fill}
             marker["line"] = {"color": "#20232A", "width": 1.2}
@@ -33,15 +38,15 @@ def held_out_grid(
             stars = kind(x=x, y=y, mode="markers", marker=marker, text=labels, hoverinfo="text")
             stars.update(name="Representatives", showlegend=False)
             figure.add_trace(stars, index // 3 + 1, index % 3 + 1)
-    figure.add_trace(legend_key("Held out", "circle-open"))
+    figure.add_trace(_legend_key("Held out", "circle-open"))
     if any(len(answer.representatives) for answer in answers.values()):
-        figure.add_trace(legend_key("Class representative", "star"))
+        figure.add_trace(_legend_key("Class representative", "star"))
     return figure.update_layout(showlegend=True, margin_b=36)
 
 
-def legend_key(name: str, symbol: str, color: str = theme.GREY) -> go.Scatter:
+def _legend_key(name: str, symbol: str) -> go.Scatter:
     """A legend entry that explains a symbol and draws nothing."""
-    marker = {"symbol": symbol, "color": color, "line": {"width": 1.5, "color": color}}
+    marker = {"symbol": symbol, "color": theme.GREY, "line": {"width": 1.5, "color": theme.GREY}}
     return go.Scatter(x=[None], y=[None], mode="markers", name=name, marker=marker)
 
 

@@ -9,8 +9,8 @@ from mvu_app.tasks import Progress
 from mvu_engine.out_of_sample import make_map
 from mvu_engine.out_of_sample.base import Validation
 from mvu_engine.out_of_sample.holdout import Placement, example_rows, held_out_rows
+from mvu_engine.registry import METHODS
 from mvu_engine.sdp import Report
-from mvu_engine.unfolding.mvu import MVU
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,13 @@ class Recipe:
     eta: float | None
 
 
-def fit(progress: Progress, X: np.ndarray, k: int, share: float = 0, seed: int = 0) -> Fit | None:
-    """MVU of X, less a held-out `share` of its rows."""
+def fit(
+    progress: Progress, X: np.ndarray, method: str, k: int, share: float = 0, seed: int = 0
+) -> Fit | None:
+    """The embedding of X, less a held-out `share` of its rows."""
     held = held_out_rows(X, share, seed) if share else np.zeros(len(X), dtype=bool)
     began = perf_counter()
-    model = MVU(n_neighbors=k).fit(X[~held], callback=progress.callback)
+    model = METHODS[method].build(2, k).fit(X[~held], callback=progress.callback)
     if progress.cancelled:
         return None
     seconds, distinct = perf_counter() - began, model.graph_.points.first

@@ -12,25 +12,13 @@ from mvu_engine.unfolding.supervised.evaluation import Split
 
 
 @dataclass(frozen=True)
-class Question:
-    """What every method is asked: predict `y` for a `share` of the rows, drawn by `seed`."""
-
-    X: np.ndarray
-    y: np.ndarray
-    share: float
-    seed: int
-    measured: bool = False
-
-
-@dataclass(frozen=True)
 class Answer:
-    """embedding: (n, 2), all rows. held: (n,) mask. representatives: rows.
+    """embedding: (n, 2), all rows. representatives: rows.
 
     silhouettes: of the training and the held-out rows. alphas: the α used and the most that fits.
     """
 
     embedding: np.ndarray
-    held: np.ndarray
     score: float
     silhouettes: tuple[float, float]
     representatives: np.ndarray
@@ -39,19 +27,22 @@ class Answer:
     alphas: tuple[float, float] | None
 
 
+def hold_out(
+    progress: Progress, X: np.ndarray, y: np.ndarray, share: float, seed: int, measured: bool
+) -> Split:
+    """The one split that every method is given."""
+    return Split.of(X, y, share, seed, measured=measured)
+
+
 def answer(
-    progress: Progress, question: Question, method: str, k: int, params: dict[str, Any]
+    progress: Progress, split: Split, method: str, k: int, params: dict[str, Any]
 ) -> Answer | None:
-    split = Split.of(
-        question.X, question.y, question.share, question.seed, measured=question.measured
-    )
     model = METHODS[method].build(2, k, **params)
     Y = split.embed(model, **({} if method == "pca" else {"callback": progress.callback}))
     if progress.cancelled:
         return None  # the score of an unfinished fit would mislead
     return Answer(
         Y,
-        split.held,
         split.score(Y),
         (split.silhouette(Y, ~split.held), split.silhouette(Y, split.held)),
         np.flatnonzero(~split.held)[getattr(model, "representatives_", [])],

@@ -1,149 +1,89 @@
-"""The Supervised page's parts: what to predict, the fits side by side, and their explanation."""
+"""The Supervised page's fits, side by side with their scores."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from mvu_app import controls, jobs, text, theme
+from mvu_app import jobs, text, theme
 from mvu_app.downloads import download_panel
-from mvu_app.downloads.files import feature_columns
-from mvu_app.figures.embedding import Coloring
 from mvu_app.figures.supervised import held_out_grid
-from mvu_app.tasks.supervised import Answer, Question, answer
+from mvu_app.tasks.supervised import Answer, answer, hold_out
+from mvu_app.views import forecast
+from mvu_app.views.supervised_target import Target
 from mvu_engine.datasets import Dataset
 from mvu_engine.registry import METHODS
-from mvu_engine.sdp import estimate_cost
-from mvu_engine.tables.preparation import NO_LABEL
-from mvu_engine.unfolding.supervised.evaluation import VOTERS, equal_bands
+from mvu_engine.unfolding.supervised.evaluation import VOTERS, Split
 
-MAX_COLUMNS = 300  # offered as side information
-Fits = Mapping[str, dict[str, Any]]
-"""By method name, its further arguments."""
-
-EXPLANATIONS = {
-    "within_class": (
-        r"\max_{K \succeq 0} \operatorname{tr} K \quad \text{with edges } (i, j) "
-        r"\text{ only where } l_i = l_j",
-        "Each row's neighbours come from its own class, and only their shortest links tie the "
-        "classes together. The training rows part almost by construction, so judge it by the "
-        "held-out ones.",
-    ),
-    "classwise": (
-        r"\max_{K \succeq 0} \sum_c \sum_{i \in c} \lVert y_i - \bar y_c \rVert^2 "
-        r"\quad \text{with } \lVert y_{r_a} - y_{r_b} \rVert = \alpha \lVert x_{r_a} - x_{r_b} "
-        r"\rVert",
-        "Each class is unfolded for its own sake, while the representatives r are held α times as "
-        "far apart as in the data. The graph reaches only so far: raise α until it refuses.",
-    ),
-    "fisher": (
-        r"\max_{K \succeq 0} \; C \Big( \sum_{a, b} \lVert y_{r_a} - y_{r_b} \rVert^2 - \sum_c "
-        r"\frac{1}{n_c} \sum_{i \in c} \lVert y_i - y_{r_c} \rVert^2 \Big)",
-        "The representatives r of the C classes repel each other, and each draws its own class "
-        "in. Neighbours keep their distances, so overlapping classes cannot be torn apart.",
-    ),
-    "colored": (
-        r"\max_{K \succeq 0} \operatorname{tr}(H K H L), \qquad L_{ij} = \delta_{l_i l_j}",
-        "Only the variance that goes with the labels counts. The class means spread out, and "
-        "whatever varies within a class is left folded.",
-    ),
-    "side": (
-        r"\max_{K \succeq 0} \operatorname{tr}(H K H L), \qquad "
-        r"L_{ij} = \exp\big(-(z_i - z_j)^2 / 2\sigma^2\big)",
-        "Rows with similar values of the measurement z count as one soft class, so the sheet is "
-        "stretched along the direction in which z changes. That helps only where the other "
-        "columns say something about z.",
-    ),
-}
+_SOLVES = {"pca": 0.1, "classwise": 2.0}
+"""Each method's time, where it is not that of one plain solve."""
 
 
-def class_labels(data: Dataset) -> np.ndarray | None:
-    """The data's classes, or bands cut from its measurement. Says which, or that it has none."""
-    if data.labels is not None:
-        labels = np.asarray(data.labels)
-        return labels if labels.dtype.kind in "iufb" else np.where(labels == NO_LABEL, "", labels)
-    if data.color is not None and np.isfinite(data.color).any():
-        what = "label" if data.name == "upload" else "position along the manifold"
-        st.sidebar.caption(f"This data has no classes, so its {what} is cut into three bands.")
-        return equal_bands(np.asarray(data.color, dtype=float))
-    remedy = "Choose a data set with classes, such as Wine"
-    if data.name == "upload":
-        remedy = "Choose one under **Preview and adjust** in the sidebar"
-    st.info(f"This data has no label column. {remedy}, or use a feature as side information.")
-    return None
+@dataclass(frozen=True)
+class Plan:
+    """`fits` holds each method's further arguments, by its name, and always has "mvu"."""
+
+    fits: Mapping[str, dict[str, Any]]
+    k: int
+    share: float
+    seed: int
 
 
-def class_coloring(data: Dataset, labels: np.ndarray) -> Coloring:
-    if data.labels is not None:
-        return Coloring(np.asarray(data.labels), categorical=True)
-    bands = np.array([NO_LABEL, "Band 1", "Band 2", "Band 3"])
-    return Coloring(bands[np.nan_to_num(labels).astype(int)], categorical=True)
-
-
-def side_information(data: Dataset) -> tuple[np.ndarray, Coloring] | None:
-    """The features and the measurement that the user picks, which is taken out of them."""
-    columns = feature_columns(data)[:MAX_COLUMNS] if data.X.shape[1] > 1 else []
-    options = {str(at + 1): name for at, name in enumerate(columns) if np.ptp(data.X[:, at]) > 0}
-    if data.color is not None:
-        options["label"] = "The label" if data.name == "upload" else "Position on the manifold"
-    if not options:
-        st.info("This data has no label column of measurements, and no feature to spare as one.")
-        return None
-    with st.sidebar:
-        chosen = controls.choice(
-            "Side information",
-            "side",
-            options,
-            list(options)[-1],
-            help="A feature chosen here is taken out of the data, so held-out values stay unseen.",
-        )
-    if chosen == "label":
-        return data.X, Coloring(np.asarray(data.color, dtype=float), title=options[chosen])
-    column = int(chosen) - 1
-    return np.delete(data.X, column, axis=1), Coloring(data.X[:, column], title=options[chosen])
-
-
-def side_by_side(data: Dataset, question: Question, fits: Fits, k: int, color: Coloring) -> None:
+def side_by_side(data: Dataset, target: Target, plan: Plan) -> None:
     """Fit each method in the background, and draw those that have finished with their scores."""
-    n = len(question.X)
-    seconds = estimate_cost(n, round(0.6 * n * k), fits["mvu"]["isometry"]).seconds
-    answers: dict[str, Answer] = {}
-    with jobs.batch("Fitting"):
-        picture, waiting = st.container(), st.container()
-        for method, params in fits.items():
-            with picture if method == "classwise" and params["alpha"] else waiting:
-                result = jobs.background(
-                    f"supervised:{method}",
-                    answer,
-                    *(question, method, k, params),
-                    label=METHODS[method].title,
-                    estimate=seconds * {"pca": 0.1, "classwise": 2}.get(method, 1),
-                )
-            if result is not None:
-                answers[method] = result
-    if not answers:
+    messages, picture, lines = (st.container(gap="xsmall") for _ in range(3))
+    with messages:
+        task = (target.X, target.y, plan.share, plan.seed, target.measured)
+        split = jobs.background("split", hold_out, *task, label="Holding rows out", estimate=0.1)
+        answers = {} if split is None else _fit(split, plan, messages, lines)
+    if split is None or not answers:
         return
-    with picture:
-        panels = {_title(method, it, question.measured): it for method, it in answers.items()}
-        theme.show(held_out_grid(panels, color, data.names), "supervised")
-    held = next(iter(answers.values())).held
-    with st.container(horizontal=True, vertical_alignment="center"):
+    panels = {_title(method, it, split.measured): it for method, it in answers.items()}
+    with picture, theme.stage():
+        figure = held_out_grid(panels, split.held, target.color, data.names)
+        theme.show(figure, "supervised", height="stretch")
+    with picture, st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
-            f"No fit saw the {held.sum():,} held-out rows or their labels. Each was placed "
-            f"afterwards and predicted from its {VOTERS} nearest training rows in the picture.",
+            f"No fit saw the {split.held.sum():,} held-out rows. Each was placed afterwards, and "
+            f"its label predicted from the {VOTERS} nearest dots.",
             width="stretch",
         )
-        embeddings = {METHODS[method].title: it.embedding for method, it in answers.items()}
-        download_panel(data, embeddings, columns={"held_out": held}, key="supervised")
-    _scoreboard(answers, question.measured)
+        download_panel(
+            data,
+            {METHODS[method].title: it.embedding for method, it in answers.items()},
+            columns={"held_out": split.held},
+            snippet=_script(target, plan, list(answers)),
+            key="supervised",
+        )
+    _scoreboard(answers, split)
+    _notes(answers, data)
 
 
-def explain(name: str) -> None:
-    formula, words = EXPLANATIONS[name]
-    st.markdown(f"**{METHODS.get(name, METHODS['colored']).title}.** {words}")
-    st.latex(formula)
+def _fit(
+    split: Split, plan: Plan, above: DeltaGenerator, below: DeltaGenerator
+) -> dict[str, Answer]:
+    """The finished fits. The refusal of a chosen α is drawn `above`, where it cannot be missed."""
+    cost = forecast.fit_cost(int((~split.held).sum()), plan.k, plan.fits["mvu"]["isometry"])
+    cost.require()
+    seconds = {method: cost.seconds * _SOLVES.get(method, 1) for method in plan.fits}
+    if not forecast.agreed(sum(seconds.values()), "Fewer rows, neighbours or methods take less."):
+        return {}
+    answers = {}
+    with jobs.batch("Fitting"):
+        for method, params in plan.fits.items():
+            with above if params.get("alpha") else below:
+                answers[method] = jobs.background(
+                    f"supervised:{method}",
+                    answer,
+                    *(split, method, plan.k, params),
+                    label=METHODS[method].title,
+                    estimate=seconds[method],
+                )
+    return {method: result for method, result in answers.items() if result is not None}
 
 
 def _title(method: str, result: Answer, measured: bool) -> str:
@@ -152,27 +92,64 @@ def _title(method: str, result: Answer, measured: bool) -> str:
         title = f"Class-wise, α = {result.alphas[0]:.3g}"
     if np.isnan(result.score):
         return title
-    return f"{title} · R² {result.score:.2f}" if measured else f"{title} · {result.score:.0%} right"
+    score = f"R² = {result.score:.2f}" if measured else f"{result.score:.0%} right"
+    return f"{title} · {score}".replace("= -", "= −")
 
 
-def _scoreboard(answers: Mapping[str, Answer], measured: bool) -> None:
-    rows, notes = [], []
+def _scoreboard(answers: Mapping[str, Answer], split: Split) -> None:
+    rows = []
     for method, it in answers.items():
-        row: dict[str, object] = {"Method": METHODS[method].title}
-        if measured:
-            row["Held-out R²"] = round(it.score, 2)
+        row = {"Method": METHODS[method].title}
+        if split.measured:
+            row["Held-out R²"] = _figure(it.score)
         else:
             row["Held-out accuracy"] = f"{it.score:.1%}"
-            row["Silhouette, training"], row["Silhouette, held out"] = np.round(it.silhouettes, 2)
-        row["Solver"] = f"{it.report.solver}: {it.report.status}" if it.report else ""
-        rows.append(row | {"Solver": str(row["Solver"]).replace("_", " ")})
-        notes += it.notes
-        if it.alphas and np.isfinite(it.alphas[1]):
-            notes.append(f"On this graph, class-wise unfolding fits α up to {it.alphas[1]:g}.")
-        if it.report and it.report.status != "optimal":
-            notes.append(f"{METHODS[method].title}: {it.report.message}")
+            row["Silhouette, training"], row["Silhouette, held out"] = map(_figure, it.silhouettes)
+        solver = f"{it.report.solver}: {it.report.status}" if it.report else ""
+        rows.append(row | {"Solver": solver.replace("_", " ")})
     st.dataframe(pd.DataFrame(rows), hide_index=True)
-    meaning = "The silhouette runs from −1, classes mixed up, to 1, classes tight and far apart."
-    if measured:
-        meaning = "R² is 1 for perfect predictions, and 0 for no better than the mean."
-    st.caption(text.markdown(" ".join(dict.fromkeys([meaning, *notes]))))
+    meaning = (
+        "The silhouette runs from −1, classes mixed up, to 1, classes tight and far apart. One "
+        f"held-out row is worth {100 / split.held.sum():.2g} points of accuracy."
+    )
+    if split.measured:
+        meaning = "R² is 1 for perfect predictions, and 0 or less for no better than the mean."
+    st.caption(f"{meaning} Before trusting a small lead, try other splits under **Advanced**.")
+
+
+def _figure(value: float) -> str:
+    return "" if np.isnan(value) else f"{value:z.2f}"
+
+
+def _notes(answers: Mapping[str, Answer], data: Dataset) -> None:
+    """Each note once, with the methods that it concerns."""
+    notes: dict[str, list[str]] = {}
+    for method, it in answers.items():
+        own = list(it.notes)
+        if it.alphas and np.isfinite(it.alphas[1]):
+            own.append(f"This graph allows α up to {it.alphas[1]:g}.")
+        if it.report and it.report.status != "optimal":
+            own.append(it.report.message)
+        for note in own:
+            notes.setdefault(note, []).append(METHODS[method].title)
+    lines = [*(f"{', '.join(titles)}: {note}" for note, titles in notes.items()), *data.notes]
+    st.caption("  \n".join(map(text.markdown, lines)))
+
+
+def _script(target: Target, plan: Plan, methods: list[str]) -> str:
+    split = f"X, y, share={plan.share}, seed={plan.seed}, measured={target.measured}"
+    lines = [
+        "from mvu_engine.unfolding.supervised import evaluation",
+        "",
+        target.source,
+        f"split = evaluation.Split.of({split})",
+        "embeddings = {}",
+    ]
+    for method in methods:
+        call = METHODS[method].source(2, plan.k, **plan.fits[method])
+        lines.append(f"embeddings[{METHODS[method].title!r}] = split.embed({call})")
+    lines += [
+        "for name, embedding in embeddings.items():",
+        "    print(name, split.score(embedding))",
+    ]
+    return "\n".join(lines)

@@ -60,7 +60,7 @@ class Placement:
 
 
 def align_refit(refit: np.ndarray, trained: np.ndarray, held: np.ndarray) -> np.ndarray:
-    """`refit` (n, p), moved rigidly onto `trained` by the rows that are not `held`, and no others."""
+    """`refit` (n, p), moved rigidly onto `trained` by the rows that are not `held`."""
     center, target = refit[~held].mean(axis=0), trained.mean(axis=0)
     rotation, _ = orthogonal_procrustes(refit[~held] - center, trained - target)
     return (refit - center) @ rotation + target

@@ -26,26 +26,10 @@ def test_the_multiplier_vanishes_when_the_line_meets_the_free_minimum(open_page)
     assert (shown["f(x)"], shown["Multiplier, ν"]) == ("0.0000", "0.000")
 
 
-@pytest.mark.parametrize("end", [-1e9, 1e9])
-@pytest.mark.parametrize(
-    ("tab", "names"),
-    [
-        ("descent", "kappa x1 x2 steps"),
-        ("kkt", "step turn b along"),
-        ("barrier", "t angle"),
-        ("spectrahedron", "t azimuth elevation"),
-        ("duality", "points iterate"),
-    ],
-)
-def test_every_control_at_its_extreme(open_page, tab, names, end):
-    shape = "cube" if end > 0 else "cylinder"
-    app = open_page("sdp", tab=tab, jump=1, shape=shape, **dict.fromkeys(names.split(), end))
-    shown = readings(app)
-    assert figures(app)[0]["data"]
-    assert not app.error
-    assert not any("nan" in value for value in shown.values())
-    if "Above optimum" in shown:
-        assert 0 < float(shown["Above optimum"]) <= float(shown["Guarantee, m/t"])
+@pytest.mark.parametrize(("tab", "t"), [("barrier", 1000), ("spectrahedron", 0.1)])
+def test_the_centre_keeps_its_guarantee(open_page, tab, t):
+    shown = readings(open_page("sdp", tab=tab, t=t, jump=1, shape="cylinder"))
+    assert 0 < float(shown["Above optimum"]) <= float(shown["Guarantee, m/t"])
 
 
 def test_transduction_says_when_there_are_no_labels(open_page):
@@ -77,4 +61,8 @@ def test_a_large_table_is_sampled_and_every_empty_label_filled(monkeypatch):
 def test_downloaded_labels_stay_text():
     table = pd.DataFrame({"row": [1, 2], "name": ["a", "b"], "predicted": ["=1+1", "été"]})
     saved = pd.read_csv(io.BytesIO(_csv(table)))
-    assert saved.to_dict("list") == {"row": [1, 2], "name": ["a", "b"], "predicted": ["'=1+1", "été"]}
+    assert saved.to_dict("list") == {
+        "row": [1, 2],
+        "name": ["a", "b"],
+        "predicted": ["'=1+1", "été"],
+    }

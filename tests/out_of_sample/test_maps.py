@@ -9,13 +9,14 @@ from scipy.spatial.distance import cdist
 from sklearn.kernel_ridge import KernelRidge
 
 from mvu_engine import MVU, DataNotice, load_dataset
-from mvu_engine.out_of_sample import MAPS, make_map
+from mvu_engine.out_of_sample import MAPS, base, make_map
 from mvu_engine.out_of_sample.holdout import (
     align_refit,
     example_rows,
     held_out_rows,
     relative_error,
 )
+from mvu_engine.out_of_sample.training import TrainingSet
 
 both = pytest.mark.parametrize("kind", MAPS)
 
@@ -121,6 +122,17 @@ def test_large_training_sets_need_no_square_array(kind):
     tracemalloc.stop()
     assert relative_error(placed, expected, Y) < 1e-3
     assert peak < 100e6
+
+
+def test_fit_leaves_the_map_for_its_first_use(monkeypatch):
+    built = []
+    monkeypatch.setattr(base, "TrainingSet", lambda *given: built.append(1) or TrainingSet(*given))
+    X, _, X_new, _ = roll(30)
+    model = MVU().fit(X)
+    assert not built
+    np.testing.assert_array_equal(model.transform(X), model.embedding_)
+    model.transform(X_new)
+    assert len(built) == 1
 
 
 @given(st.sampled_from(MAPS), st.integers(2, 25), st.integers(1, 5), st.integers(0, 999))

@@ -163,6 +163,20 @@ def test_fisher_and_colored_beat_plain_mvu_on_wine():
     assert min(fisher, colored) > plain + 0.03
 
 
+@pytest.mark.parametrize("variant", [*VARIANTS, "rbf"])
+def test_the_low_rank_solver_reaches_the_exact_optimum(variant):
+    X, y = arc(60, 3)
+    model = ColoredMVU(label_kernel="rbf") if variant == "rbf" else variant()
+    exact = clone(model).set_params(solver="interior_point").fit(X, y)
+    if variant is ClasswiseMVU:
+        model.set_params(alpha=exact.alpha_)
+    report = model.set_params(solver="low_rank").fit(X, y).report_
+    assert report.solver == "low_rank"
+    assert report.objective == pytest.approx(exact.report_.objective, rel=2e-3)
+    if variant is ClasswiseMVU:
+        assert model.max_alpha_ == pytest.approx(exact.max_alpha_, abs=0.011)
+
+
 @pytest.mark.parametrize("isometry", ["soft", "equal", "at_most"])
 @pytest.mark.parametrize("n_classes", [2, 4])
 def test_an_infeasible_alpha_names_one_that_fits(isometry, n_classes):
@@ -260,14 +274,15 @@ def test_pipeline_clone_and_pickle(variant):
     assert pickle.loads(pickle.dumps(clone(pipeline).fit(X, y))).score(X_new, y_new) >= 0.9
 
 
-def test_held_out_labels_never_reach_the_fit():
+@each_variant
+def test_held_out_labels_never_reach_the_fit(variant):
     X, y = arc(40)
     split = Split.of(X, y, 0.3)
     wrong = np.where(split.held, (y + 2) % 4, y)
-    relabelled = Split(X, wrong, wrong, split.held)
-    Y = split.embed(WithinClassMVU())
+    relabelled = Split(X, wrong, split.held)
+    Y = split.embed(variant())
     assert np.bincount(y[split.held]).tolist() == [3, 3, 3, 3]
-    np.testing.assert_array_equal(Y, relabelled.embed(WithinClassMVU()))
+    np.testing.assert_array_equal(Y, relabelled.embed(variant()))
     assert split.score(Y) > 0.7
     assert relabelled.score(Y) == 0
 

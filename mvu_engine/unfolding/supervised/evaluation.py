@@ -1,6 +1,6 @@
 """How well an embedding predicts the labels of rows that its fit never saw."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.metrics import silhouette_score
 from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 
+from mvu_engine.datasets import Dataset, load_dataset
 from mvu_engine.out_of_sample.holdout import held_out_rows
 from mvu_engine.unfolding.supervised.labels import encode
 
@@ -19,24 +20,27 @@ SILHOUETTE_ROWS = 2000  # beyond this the silhouette is that of a fixed sample
 class Split:
     """Rows X (n, d) and their labels y (n,), of which those in `held` are kept from every fit.
 
-    `codes` numbers the classes, with −1 for no label. It is None where y is a measurement.
+    y numbers the classes in sorted order or, if `measured`, is a quantity. NaN means no label.
     """
 
     X: np.ndarray
     y: np.ndarray
-    codes: np.ndarray | None
     held: np.ndarray
+    measured: bool = False
 
     @classmethod
     def of(
-        cls, X: np.ndarray, y: ArrayLike, share: float, seed: int = 0, *, measured: bool = False
+        cls, X: ArrayLike, y: ArrayLike, share: float, seed: int = 0, *, measured: bool = False
     ) -> "Split":
         """Hold out `share` of the labelled rows, and of each class alike."""
-        y = np.asarray(y)
+        X = np.asarray(X, dtype=float)
         if measured:
-            return cls(X, y, None, held_out_rows(X, share, seed, np.where(np.isnan(y), -1, 0)))
-        codes = encode(y, len(X))[1]
-        return cls(X, y, codes, held_out_rows(X, share, seed, codes))
+            values = np.asarray(y, dtype=float)
+            strata = np.where(np.isnan(values), -1, 0)
+        else:
+            strata = encode(y, len(X))[1]
+            values = np.where(strata < 0, np.nan, strata)
+        return cls(X, values, held_out_rows(X, share, seed, strata), measured)
 
     def embed(self, estimator: Any, **fit_params: Any) -> np.ndarray:
         """Fit on the training rows alone and place the others by `transform`: (n, p)."""
@@ -50,30 +54,40 @@ class Split:
 
         Gives the share that is right for classes, and R² for a measurement (NaN if undefined).
         """
-        known = ~np.isnan(self.y) if self.codes is None else self.codes >= 0
+        known = ~np.isnan(self.y)
         train, test = known & ~self.held, known & self.held
-        voters = min(VOTERS, int(train.sum()))
-        if self.codes is not None:
-            model = KNeighborsClassifier(voters).fit(Y[train], self.codes[train])
-            return float(model.score(Y[test], self.codes[test]))
-        if np.ptp(self.y[test]) == 0:
+        if self.measured and np.ptp(self.y[test]) == 0:
             return np.nan
-        return float(
-            KNeighborsRegressor(voters).fit(Y[train], self.y[train]).score(Y[test], self.y[test])
-        )
+        kind = KNeighborsRegressor if self.measured else KNeighborsClassifier
+        model = kind(min(VOTERS, int(train.sum()))).fit(Y[train], self.y[train])
+        return float(model.score(Y[test], self.y[test]))
 
     def silhouette(self, Y: np.ndarray, rows: np.ndarray) -> float:
         """How well Y parts the classes among `rows` (a mask), from −1 to 1; NaN if undefined."""
-        if self.codes is None:
-            return np.nan
-        chosen = np.flatnonzero(rows & (self.codes >= 0))
+        chosen = np.flatnonzero(rows & ~np.isnan(self.y))
         chosen = np.random.default_rng(0).permutation(chosen)[:SILHOUETTE_ROWS]
-        if not 1 < len(np.unique(self.codes[chosen])) < len(chosen):
+        if self.measured or not 1 < len(np.unique(self.y[chosen])) < len(chosen):
             return np.nan
-        return float(silhouette_score(Y[chosen], self.codes[chosen]))
+        return float(silhouette_score(Y[chosen], self.y[chosen]))
 
 
 def equal_bands(values: np.ndarray, count: int = 3) -> np.ndarray:
     """Classes 1 to `count` of about equal size, cut from a measurement; NaN stays NaN."""
     cuts = np.nanquantile(values, np.arange(1, count) / count)
     return np.where(np.isnan(values), np.nan, 1 + np.searchsorted(cuts, values))
+
+
+def similar_digits() -> Dataset:
+    """About 200 digits of four kinds that look alike, which plain MVU leaves overlapping."""
+    digits = load_dataset("digits", 500)
+    assert digits.labels is not None
+    rows = np.isin(digits.labels, list("3589"))
+    return replace(
+        digits,
+        name="similar_digits",
+        title="Digits 3, 5, 8 and 9",
+        X=digits.X[rows],
+        labels=digits.labels[rows],
+        notes=(f"{rows.sum()} digits, drawn at random from each class.", digits.notes[-1]),
+        source=None,
+    )

@@ -61,7 +61,7 @@ class WithinClassMVU(SupervisedMVU):
 
 
 def _groups(classes: Classes) -> list[np.ndarray]:
-    """The points of each class, with those unlabelled points whose nearest labelled one is in it."""
+    """The points of each class, with the unlabelled ones whose nearest labelled point is in it."""
     has_label = classes.counts.sum(axis=1) > 0
     stand_in = np.arange(len(has_label))
     if not has_label.all():

@@ -1,0 +1,17 @@
+from mvu_app.views import out_of_sample
+from tests.app.conftest import figures
+
+
+def test_a_missing_column_is_named(open_page, settle):
+    app = open_page("out-of-sample", data="helix", n=25, tab="new")
+    app.file_uploader[1].set_value(("new.csv", b"x,y,height\n1,0,2\n0,1,3\n", "text/csv"))
+    settle(app)
+    assert 'no column "z"' in app.error[0].value.replace("\\", "")
+    assert "made-up rows" in figures(app)[0]["layout"]["annotations"][0]["text"]
+
+
+def test_a_large_table_is_learnt_by_landmarks_and_says_so(open_page, monkeypatch):
+    monkeypatch.setattr(out_of_sample, "LANDMARK_ROWS", 50)
+    app = open_page("out-of-sample", data="helix", n=60, tab="new", map="kernel_mapping")
+    assert any("Landmark MVU learns" in caption.value for caption in app.caption)
+    assert "Far from the training data: 4 of 34" in app.warning[0].value
