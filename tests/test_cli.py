@@ -125,7 +125,7 @@ def test_the_input_is_never_overwritten(source, embed):
 def test_an_interrupted_write_leaves_the_old_output(source, embed, monkeypatch):
     output = source.with_name("out.xlsx")
     embed(source, "--method", "pca", "-o", output)
-    assert pd.read_excel(output).shape == (24, 7)
+    assert pd.read_excel(output, engine="openpyxl").shape == (24, 7)
     before = output.read_bytes()
 
     def interrupted(file, *_):

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Mapping
 
+import numpy as np
+
 import mvu_engine
 from mvu_app.downloads.files import same_rows
 from mvu_app.upload.state import Upload
 from mvu_engine.datasets import DATASETS, Dataset, load_dataset
 from mvu_engine.registry import METHODS
+from mvu_engine.tables.preparation import NO_LABEL
 
 
 def script(
@@ -44,6 +47,7 @@ def _from_upload(upload: Upload) -> tuple[str, list[str]]:
     choices = {role: column for role, column in roles.items() if column is not None}
     choices |= {"scaling": preparation.scaling, "missing": preparation.missing}
     lines = [
+        "# Run this in the folder of the file that you uploaded.",
         f"table = read_table({upload.name!r}{_arguments(upload.reading)})",
         f"features = {'table.features' if long_and_suggested else repr(features)}",
         f"prepared = prepare(table, features{_arguments(choices)})",
@@ -73,12 +77,11 @@ def _built_in(data: Dataset, rows_file: str) -> tuple[str, list[str]]:
 
 def _fits(data: Dataset, calls: Mapping[str, str]) -> str:
     needs = {method.estimator: method.needs for method in METHODS.values()}
-    side = "data.color" if data.labels is None else "data.labels"
-    second = {
-        "labels": ", data.labels",
-        "side_information": f", {side}",
-        "actions": ", data.actions",
-    }
+    labels = "data.labels"
+    if data.labels is not None and NO_LABEL in np.asarray(data.labels).astype(str):
+        labels = f"[None if label == {NO_LABEL!r} else label for label in data.labels]"
+    side = "data.color" if data.labels is None else labels
+    second = {"labels": f", {labels}", "side_information": f", {side}", "actions": ", data.actions"}
     lines = ["embeddings = {}"]
     for name, call in calls.items():
         extra = second.get(needs.get(call.partition("(")[0]) or "", "")

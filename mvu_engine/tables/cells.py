@@ -22,14 +22,19 @@ POINT_OR_GROUP, COMMA_OR_GROUP = 8, 9  # 1.234; 1,234: read as decimals until mo
 GAPS = ("na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "?", "\\n")
 """What stands for a missing value in any column, in lower case."""
 _NUMERIC_GAPS = (
-    *("-", "--", "---", "–", "—", ".", "..", "...", "*", "none", "nil", "missing", "unknown"),
+    *("-", "--", "---", "–", "—", ".", "..", "...", "*", ":", "none", "nil", "missing", "unknown"),
     *("n.a.", "n.a", "nd", "n.d.", "nat", "inf", "+inf", "-inf", "infinity", "-infinity", "∞"),
     *("#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"),
 )
 
+CURRENCIES = ("$", "€", "£", "¥", "₹", "₩")
+"""Their codes in `Cells.units` are 1, 2, ... Accountants put one only beside the first amount."""
+
 _SIMPLE = r"^[-+]?([0-9]+(\.[0-9]*|,[0-9]+)?|[.,][0-9]+)([eE][-+]?[0-9]+)?$"
 _UNSURE = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _CODE = r"^(0[0-9]+|[-+]?[0-9]{16,})$"
+_MAYBE_DRESSED = r"^((\PL{0,3}|\p{Sc} *[-(]?|R\$ ?|[A-Z]{3} -?)\p{Nd}.{0,30}|\p{Sc} *-|- *\p{Sc})$"
+_MONTH = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _DRESSED = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[$€£¥₹₩]|R\$|USD |EUR |GBP |CHF )? ?(?P<inner_sign>-?)"
     r"(?P<digits>[0-9]([0-9.,' ]*[0-9])?|[.,][0-9]+)(?P<power>[eED][-+]?[0-9]+)?(?P<last_sign>-?)"
@@ -64,6 +69,10 @@ class Cells:
         at = np.ix_(rows, columns)
         return Cells(self.kinds[at], self.values[at], self.respelt[at], self.units[at])
 
+    def to_text(self, mask: np.ndarray) -> None:
+        self.kinds[mask], self.values[mask] = TEXT, np.nan
+        self.respelt[mask], self.units[mask] = False, 0
+
 
 def classify(grid: Grid, missing_values: Sequence[str]) -> Cells:
     size = len(grid.cells)
@@ -74,7 +83,7 @@ def classify(grid: Grid, missing_values: Sequence[str]) -> Cells:
         np.zeros(size, np.uint8),
     )
     gaps = pa.array([*GAPS, *_NUMERIC_GAPS, *(word.lower() for word in missing_values)])
-    units = {"": 0}
+    units = {unit: code for code, unit in enumerate(("", *CURRENCIES))}
     for start in range(0, size, BATCH):
         texts = grid.cells.slice(start, BATCH)
         simple = _matches(texts, _SIMPLE)
@@ -85,7 +94,13 @@ def classify(grid: Grid, missing_values: Sequence[str]) -> Cells:
     flat.kinds[unusable], flat.values[unusable] = GAP, np.nan
     if grid.typed is not None:
         flat.kinds[grid.typed.ravel() & (flat.kinds >= POINT)] = EXACT
-    return Cells(*(array.reshape(-1, grid.width) for array in vars(flat).values()))
+    cells = Cells(*(array.reshape(-1, grid.width) for array in vars(flat).values()))
+    # Where other cells have no unit, "400nm" is a title and "(3 rows)" a remark.
+    with_unit = cells.units > len(CURRENCIES)
+    if with_unit.any():
+        plain = (cells.kinds >= TEXT) & (cells.units == 0) & (cells.values != 0)
+        cells.to_text(with_unit & (plain.sum(axis=0) > with_unit.sum(axis=0)))
+    return cells
 
 
 def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
@@ -115,7 +130,7 @@ def _read_others(
     gap = pc.is_in(pc.utf8_lower(texts), gaps.cast(texts.type)).to_numpy(zero_copy_only=False)
     into.kinds[at[gap]] = GAP
     into.kinds[at[pc.binary_length(texts).to_numpy() == 0]] = BLANK
-    maybe = _matches(texts, r"^(\PL{0,3}|R\$ ?|[A-Z]{3} -?)\p{Nd}.{0,30}$") & ~gap
+    maybe = _matches(texts, _MAYBE_DRESSED) & ~gap
     if not maybe.any():
         return
     encoded = texts.filter(maybe).dictionary_encode()
@@ -131,10 +146,14 @@ def _read_dressed(text: str) -> tuple[int, float, str]:
     """Kind, value and unit of such as "1,234.5", "(12)", "−3", "$ 4" or "5 mm"."""
     if re.search(r"\d[²³¹⁰-⁹]", text):  # Normalising would turn 10² into 102.
         return TEXT, np.nan, ""
-    text = unicodedata.normalize("NFKC", text).translate(_PLAIN_SIGNS)
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_PLAIN_SIGNS).split())
+    # A spreadsheet's accounting format writes "$ (12)" for -12 and "$ -" for 0.
+    if text.strip("- ") in CURRENCIES:
+        return WHOLE, 0.0, text.strip("- ")
+    text = re.sub(r"^([$€£¥₹₩]) ?\(", r"(\1", text)
     bracketed = text.startswith("(") and text.endswith(")")
     parts = _DRESSED.fullmatch(text[1:-1] if bracketed else text)
-    if parts is None:
+    if parts is None or _MONTH.match(parts["after"] or ""):
         return TEXT, np.nan, ""
     kind, digits = _ungrouped(parts["digits"])
     n_minus = bracketed + (parts["sign"] + parts["inner_sign"] + parts["last_sign"]).count("-")

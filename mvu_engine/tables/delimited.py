@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, dropwhile, islice
 
 from mvu_engine.tables.grid import Record
 from mvu_engine.tables.wording import quote
@@ -16,12 +16,15 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "whitespa
 _DECLARATION = re.compile(rb'"?sep=([^\r\n])"?[ \t]*(?=[\r\n])', re.IGNORECASE)
 _MARKUP = re.compile(rb'\s*(\[\s*[\[{]|\{\s*"|<\?xml|<!doctype|<html|<table)', re.IGNORECASE)
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)', re.ASCII)
+_COLUMN_GAP = re.compile(r"\s{2,}|\t", re.ASCII)
+_BRACKETED = rb" *[\[(]+(?=[^ ]* )[-+.,\deE ]+[\])]+[,;]?"
 _NUMBER = re.compile(r"[-+−(]?[$€£]?(\d+([.,'\u00a0\u202f]\d+)*[.]?|[.,]\d+)([eE][-+]?\d+)?[)%]?")
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?")
 
 
 def split(text: bytes, separator: str | None) -> tuple[Iterator[Record], str]:
     """The rows of UTF-8 text, and the separator between their fields."""
+    text = _unwrapped(text)
     if _MARKUP.match(text):
         raise ValueError("This is JSON, XML or HTML, not a table. Save the data as CSV or xlsx.")
     if separator is not None:
@@ -37,15 +40,28 @@ def split(text: bytes, separator: str | None) -> tuple[Iterator[Record], str]:
     return _records(_lines(text), separator), separator
 
 
+def _unwrapped(text: bytes) -> bytes:
+    """Without what ends every line but is no field: a printed array's brackets, or ";;;"."""
+    head = text[:200_000].splitlines()
+    lines = [line.rstrip() for line in head[: -1 if len(text) > 200_000 else None] if line.strip()]
+    if len(lines) < 2:
+        return text
+    if all(re.fullmatch(_BRACKETED, line) for line in lines):
+        return re.sub(rb"[\[(]|[\])]+[,;]?", b"", text)
+    if all(line.endswith(b";") and b";" not in line.rstrip(b";") for line in lines) and any(
+        re.search(rb",.*,|\.\d.*[,\s]|[,\s].*\.\d", line) for line in lines
+    ):
+        return re.sub(rb";+[ \t]*(?=[\r\n]|$)", b"", text)
+    return text
+
+
 def _lines(text: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="")
 
 
 def _records(lines: Iterable[str], separator: str) -> Iterator[Record]:
     if separator == " ":
-        for number, line in enumerate(lines, 1):
-            words = _WORD.findall(line)
-            yield number, [bare or quoted.replace('""', '"') for quoted, bare in words]
+        yield from _words(iter(lines))
         return
     consumed: list[str] = []
 
@@ -70,6 +86,29 @@ def _records(lines: Iterable[str], separator: str) -> Iterator[Record]:
         ) from None
 
 
+def _words(lines: Iterator[str]) -> Iterator[Record]:
+    sample = list(islice(lines, 300))
+    aligned = _is_aligned(sample)
+    for number, line in enumerate(chain(sample, lines), 1):
+        if aligned:
+            yield number, _COLUMN_GAP.split(line.strip())
+        else:
+            words = _WORD.findall(line)
+            yield number, [bare or quoted.replace('""', '"') for quoted, bare in words]
+
+
+def _is_aligned(sample: list[str]) -> bool:
+    """Whether tabs or runs of spaces part the columns, and single spaces belong to the text."""
+    if any('"' in line for line in sample):
+        return False
+    rows = [_COLUMN_GAP.split(line.strip()) for line in sample if line.strip()]
+    rows = list(dropwhile(lambda row: len(row) == 1, rows))
+    phrases = [cell.split() for row in rows for cell in row if " " in cell]
+    run_together = any(all(map(_NUMBER.fullmatch, words[-2:])) for words in phrases)
+    regular = len({len(row) for row in rows}) == 1 and len(rows) > len(sample) / 3
+    return regular and bool(phrases) and not run_together
+
+
 def _detect(text: bytes) -> str:
     sample, size = [], 0
     for line in islice(_lines(text), 300):
@@ -85,6 +124,12 @@ def _detect(text: bytes) -> str:
     present = [mark for mark in SEPARATORS.values() if mark == " " or mark in "".join(sample)]
     scores = {mark: _fit(sample, mark) for mark in present}
     best = max(scores, key=scores.__getitem__)
+    if best == "\t":
+        # People press Tab until the columns line up, so a run of tabs may be one separator.
+        rows = [line.rstrip().split("\t") for line in sample if "\t" in line.strip()]
+        n_filled = {sum(map(bool, row)) for row in rows}
+        if len(n_filled) == 1 < len({len(row) for row in rows}) and all(row[0] for row in rows):
+            return " "
     return best if scores[best] > 0.3 else ","
 
 

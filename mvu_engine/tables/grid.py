@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mvu_engine.tables.limits import check_shape
+from mvu_engine.tables.wording import quote
 
 BATCH = 500_000
 """Cells handled at a time, which bounds the memory taken by Python's strings."""
@@ -47,6 +48,13 @@ class Grid:
 
     def cell(self, row: int, column: int) -> str:
         return self.cells[int(row) * self.width + int(column)].as_py()
+
+    def opening(self, row: int) -> str:
+        """How a row starts, for a message."""
+        return quote(" ".join(filter(None, self.row(row))))
+
+    def usual_length(self, rows: np.ndarray) -> int:
+        return int(np.bincount(self.n_fields[rows]).argmax())
 
 
 def from_records(records: Iterable[Record]) -> Grid:

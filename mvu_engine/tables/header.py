@@ -3,12 +3,19 @@
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from mvu_engine.tables.cells import BLANK, CODE, GAP, TEXT, WHOLE, Cells
 from mvu_engine.tables.grid import Grid
 
-_SAMPLE = 400
-_UNIT = re.compile(r"[(\[].*[)\]]|[-:]+|%|°.?|[kcmµμn]?[gmslLVA][23²³]?|\w+/\w+|years?|units?")
+_SAMPLE, _TOP = 400, 30
+_UNIT = re.compile(r"[(\[].*[)\]]|[-:]+|%|°.?|[kcmµμn]?[gmslLVA][23²³]?|\w+/\w+|years?|units?|{.*}")
+_BOUND = r"^[<>≤≥~≈]=? ?[-+]?[0-9.,]+$"
+_TITLE_WORD = re.compile(
+    r"(\w+[ _.])?(name|id|symbol|code)|(gene|probe|sample|subject|country|region|state|city|"
+    r"product|item|label|class|category|species|date|year|wavelength|variable)s?",
+    re.IGNORECASE,
+)
 
 
 def find_header(
@@ -33,13 +40,17 @@ def find_header(
         return int(found[0]), int(found[0]) + 1
     top = used[:_SAMPLE]
     kinds = cells.kinds[top]
+    # "<0.5" is a measurement below a limit, and no sign of a header.
+    row, column = np.nonzero(kinds[:_TOP] == TEXT)
+    bound = pc.match_substring_regex(grid.cells.take(top[row] * grid.width + column), _BOUND)
+    kinds[row, column] = np.where(bound.to_numpy(zero_copy_only=False), GAP, TEXT)
     numeric, usual_fill = _body(kinds)
     if not numeric.any():
         return (None, int(top[0])) if header_line is None else (int(top[0]), int(top[0]) + 1)
     n_numbers = (kinds[:, numeric] >= CODE).sum(axis=1)
     n_texts = (kinds[:, numeric] == TEXT).sum(axis=1)
     fill = (kinds != BLANK).sum(axis=1)
-    comment = np.array([grid.cell(row, 0).startswith("# ") for row in top])
+    comment = np.array([_is_comment(grid.cell(row, 0), separator) for row in top])
     full = (n_numbers > n_texts) & (fill >= usual_fill) & ~comment
     if header_line is not None:
         full[: _end_of_details(grid, top, (n_texts == numeric.sum()) & (fill >= usual_fill))] = (
@@ -61,7 +72,7 @@ def find_header(
     if not candidates:
         # Above an index, pandas leaves the corner empty, so such a header is not full.
         for at in dict.fromkeys((start, first)):
-            if _numbers_are_titles(cells, top[at:], numeric):
+            if _is_titled(grid, cells, top[at:]) or _numbers_are_titles(cells, top[at:], numeric):
                 notes.append(
                     f"Line {grid.lines[top[at]]} was taken as the header although it holds "
                     "numbers. If it is data, set the header line to none."
@@ -72,21 +83,28 @@ def find_header(
         if separator == "," and start and worded[above] and fill[above] > 1 and not comment[above]:
             candidates = [above] if np.ptp(grid.lines[top[above : start + 1]]) == 1 else []
     if separator == " ":  # A sentence splits into words too, but seldom into the right number.
-        candidates = [at for at in candidates if not comment[at] or fill[at] == length + 1]
+        candidates = [at for at in candidates if 0 <= length + comment[at] - fill[at] <= 1]
     if not candidates:
-        notes.append("No header was found, so the columns are called column1, column2 and so on.")
+        notes.append(
+            f"No header was found, so line {grid.lines[top[start]]}, {grid.opening(top[start])}, "
+            "was read as data, and the columns are called column1, column2 and so on."
+        )
         return None, int(top[start])
-    header = max(candidates, key=lambda at: _merit(grid, top[at], length))
+    header = max(candidates, key=lambda at: _merit(grid, top[at], length, n_numbers[at]))
     below = header + 1
     while below < first and _is_subtitle(grid, top[below], kinds[below], numeric):
         below += 1
     return int(top[header]), int(top[below])
 
 
+def _is_comment(first: str, separator: str | None) -> bool:
+    return first in ("#", "%") if separator == " " else first.startswith("# ")
+
+
 def _end_of_details(grid: Grid, top: np.ndarray, worded: np.ndarray) -> int:
     """Details such as "Rows,150" can pass for data, until a blank line and a header follow."""
     after_gap = np.r_[False, np.diff(grid.lines[top]) > 1]
-    for at in np.flatnonzero((worded & after_gap)[: min(30, len(top) // 2)]):
+    for at in np.flatnonzero((worded & after_gap)[: min(_TOP, len(top) // 2)]):
         if not any(grid.row(row) == grid.row(top[at]) for row in top[:at]):
             return int(at) if worded.sum() <= worded[: at + 2].sum() else 0
     return 0
@@ -108,11 +126,12 @@ def _run_start(mask: np.ndarray, end: int) -> int:
     return end
 
 
-def _merit(grid: Grid, row: int, length: int) -> tuple[bool, bool, int, int]:
+def _merit(grid: Grid, row: int, length: int, n_numbers: int) -> tuple[int, ...]:
     """Group names repeat or leave gaps, and titles and details of an export stand higher up."""
     titles = [title for title in grid.row(row) if title and title != "#"]
     are_units = sum(_UNIT.fullmatch(title) is not None for title in titles) > len(titles) / 2
-    return len(titles) <= length, not are_units, len(set(titles)), row
+    n_named = len(set(titles)) + (len(titles) == grid.n_fields[row] == length - 1)  # R's row names
+    return len(titles) <= length, not n_numbers, not are_units, n_named, row
 
 
 def _is_subtitle(grid: Grid, row: int, kinds: np.ndarray, numeric: np.ndarray) -> bool:
@@ -121,6 +140,17 @@ def _is_subtitle(grid: Grid, row: int, kinds: np.ndarray, numeric: np.ndarray) -
         return False
     dashes = all(set(cell) <= set("-:") for cell in grid.row(row)) and np.any(kinds == GAP)
     return bool(dashes or np.any(kinds[numeric] == TEXT))
+
+
+def _is_titled(grid: Grid, cells: Cells, rows: np.ndarray) -> bool:
+    """Whether a row of numbers opens with such as "Country", unlike the rows below it."""
+    if len(rows) < 3:
+        return False
+    for column in np.flatnonzero(cells.kinds[rows[0]] == TEXT)[:3]:
+        first, *below = map(_TITLE_WORD.fullmatch, grid.column(rows, column).to_pylist())
+        if first and not any(below):
+            return True
+    return False
 
 
 def _numbers_are_titles(cells: Cells, rows: np.ndarray, numeric: np.ndarray) -> bool:
@@ -142,9 +172,11 @@ def _numbers_are_titles(cells: Cells, rows: np.ndarray, numeric: np.ndarray) -> 
     outside = (values[0] < 2 * low - high) | (values[0] > 2 * high - low)
     far = len(rows) > 5 and outside.mean() > 0.5
     counted = np.all(kinds[0] == WHOLE) and np.mean(kinds[1:] > WHOLE) > 0.5
+    years = ordered & ((values >= 1800) & (values <= 2100) & (kinds == WHOLE)).all(axis=1)
+    if years[0] and not years[1:].any() and (far or values.shape[1] > 2):
+        return True
     if values.shape[1] == 2:
-        years = np.all((values[0] >= 1900) & (values[0] <= 2100))
-        return bool((years and far) or (list(values[0]) == [0, 1] and (counted or far or corner)))
+        return bool(list(values[0]) == [0, 1] and (counted or far or corner))
     if even[0] and not even[1:].any():
         return bool(corner or far or counted or values.shape[1] >= 5)
     if ordered[0] and not ordered[1:].any():

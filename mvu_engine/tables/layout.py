@@ -1,19 +1,14 @@
 """Where in a grid the table lies: what is title, header, data and footer."""
 
-import re
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
-from mvu_engine.tables import wording
+from mvu_engine.tables import asides, wording
 from mvu_engine.tables.cells import BLANK, CODE, TEXT, Cells
 from mvu_engine.tables.grid import Grid
 from mvu_engine.tables.header import find_header
-
-_SUMMARY = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|gesamt|mean|average|итого|合計|合计)\b",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -37,101 +32,40 @@ def find_layout(
     notes: list[str] = []
     header, start = find_header(grid, cells, used, header_line, separator, notes)
     rows = used[used >= start]
-    rows = _without_remarks(grid, cells, rows, header, notes)
-    rows = _without_totals(grid, cells, rows, notes)
+    rows = asides.without_remarks(grid, cells, rows, header, notes)
+    rows = asides.without_second_table(grid, cells, rows, header, notes)
+    rows = asides.without_totals(grid, cells, rows, notes)
     if not len(rows):
         raise ValueError("The file has no rows of data below its header.")
-    skipped = used[(used < start) & (used != header)]
-    if len(skipped):
-        notes.append(
-            f"Skipped above the data: {wording.lines(grid.lines[skipped])}, "
-            f"starting with {_opening(grid, skipped[0])}."
-        )
-    if n_blank := int(np.sum(~filled[rows[0] : rows[-1]].any(axis=1))):
-        notes.append(f"Skipped {wording.count(n_blank, 'empty row')}.")
     has_values = filled[rows].any(axis=0)
     titles = [""] * grid.width if header is None else _titles(grid, cells, header, rows, separator)
     if header is not None and titles[0] == "" != grid.cell(header, 0):
         notes.append("The header is one title short, so the first column was read as row names.")
+    skipped = used[(used < start) & (used != header)]
+    if header is not None and (joined := _two_tiers(grid, header, skipped, titles, has_values)):
+        other, titles = joined
+        skipped = skipped[skipped != other]
+        tiers = wording.lines(grid.lines[sorted((header, other))])
+        notes.append(f"The column names were put together from {tiers}.")
+    if len(skipped):
+        notes.append(
+            f"Skipped above the data: {wording.lines(grid.lines[skipped])}, "
+            f"starting with {grid.opening(skipped[0])}."
+        )
+    if n_blank := int(np.sum(~filled[rows[0] : rows[-1]].any(axis=1))):
+        notes.append(f"Skipped {wording.count(n_blank, 'empty row')}.")
     _check_lengths(grid, cells, rows, header, titles, separator, notes)
     columns = np.flatnonzero(has_values | np.array([bool(title) for title in titles]))
     line = None if header is None else int(grid.lines[header])
     return Layout(rows, columns, [titles[column] for column in columns], line, notes)
 
 
-def _opening(grid: Grid, row: int) -> str:
-    return wording.quote(" ".join(filter(None, grid.row(row))))
-
-
-def _usual_length(grid: Grid, rows: np.ndarray) -> int:
-    return int(np.bincount(grid.n_fields[rows]).argmax())
-
-
-def _without_remarks(
-    grid: Grid, cells: Cells, rows: np.ndarray, header: int | None, notes: list[str]
-) -> np.ndarray:
-    """Drop comments, footnotes and repeats of the header, as in files joined end to end."""
-    if not len(rows):
-        return rows
-    kinds = cells.kinds[rows]
-    has_number = (kinds >= CODE).any(axis=1)
-    if not has_number.any():
-        return rows
-    odd_length = grid.n_fields[rows] != _usual_length(grid, rows[has_number])
-    starts_with_text = kinds[:, 0] == TEXT
-    # Text in the first cell alone could be a name whose values are all missing.
-    names_first = np.mean(starts_with_text[has_number]) > 0.5
-    last = np.flatnonzero(has_number & ~odd_length)[-1]
-    set_apart = np.maximum.accumulate(np.r_[False, np.diff(grid.lines[rows[last:]]) > 1])
-    lone = starts_with_text & ((kinds != BLANK).sum(axis=1) == 1) & (grid.width > 1)
-    remark = np.zeros(len(rows), dtype=bool)
-    remark[last:] = lone[last:] & (set_apart | odd_length[last:] | ~names_first)
-    titles = None if header is None else grid.row(header)
-    for at in np.flatnonzero(starts_with_text & (~has_number | odd_length)):
-        comment = grid.cell(rows[at], 0).startswith(("#", "```")) and (odd_length[at] or lone[at])
-        remark[at] |= comment or grid.row(rows[at]) == titles
-    if remark.any():
-        notes.append(
-            f"Skipped as remarks or repeated headers: {wording.lines(grid.lines[rows[remark]])}, "
-            f"starting with {_opening(grid, rows[remark][0])}."
-        )
-    return rows[~remark]
-
-
-def _without_totals(grid: Grid, cells: Cells, rows: np.ndarray, notes: list[str]) -> np.ndarray:
-    """Drop last rows that are called a total or a mean, if the arithmetic bears that out."""
-    n_data = len(rows)
-    while n_data > max(2, len(rows) - 3) and _is_called_summary(grid, cells, rows[n_data - 1]):
-        n_data -= 1
-    keep = np.ones(len(rows), dtype=bool)
-    for at in range(n_data, len(rows)):
-        above = cells.values[rows[:n_data]]
-        sums, counts = np.nansum(above, axis=0), np.isfinite(above).sum(axis=0)
-        stated = cells.values[rows[at]]
-        agrees = np.isclose(stated, sums, rtol=5e-3, atol=0)
-        agrees |= np.isclose(stated * counts, sums, rtol=5e-3, atol=0)
-        keep[at] = agrees[counts > 0].sum() <= 0.5 * np.isfinite(stated).sum()
-        place = f"Line {grid.lines[rows[at]]}, {_opening(grid, rows[at])},"
-        notes.append(
-            f"{place} was kept as data. If it sums up the rows above, delete it."
-            if keep[at]
-            else f"{place} sums up the rows above and was skipped."
-        )
-    return rows[keep]
-
-
-def _is_called_summary(grid: Grid, cells: Cells, row: int) -> bool:
-    first = int(np.argmax(cells.kinds[row] != BLANK))
-    word = grid.cell(row, first)
-    return bool(_SUMMARY.match(word)) and word not in grid.column(np.arange(row), first).to_pylist()
-
-
 def _titles(
     grid: Grid, cells: Cells, header: int, rows: np.ndarray, separator: str | None
 ) -> list[str]:
     titles = grid.row(header)
-    length = _usual_length(grid, rows)
-    if titles[0] == "#" and grid.n_fields[header] == length + 1:  # NumPy's "# x y z"
+    length = grid.usual_length(rows)
+    if titles[0] in ("#", "%") and grid.n_fields[header] == length + 1:  # NumPy's "# x y z"
         return [*titles[1:], ""]
     if not titles[0].startswith("# of"):
         titles[0] = titles[0].removeprefix("# ")
@@ -146,6 +80,34 @@ def _titles(
     return ["", *titles[:-1]] if named and distinct else titles
 
 
+def _two_tiers(
+    grid: Grid, header: int, skipped: np.ndarray, titles: list[str], has_values: np.ndarray
+) -> tuple[int, list[str]] | None:
+    """The header's other row and the joint titles, if it takes both rows to name the columns.
+
+    A group's name stands once, in a merged cell, or above each of its columns.
+    """
+
+    def tell_apart(names: list[str]) -> bool:
+        needed = [names[at] for at in np.flatnonzero(has_values)]
+        return all(needed[1:]) and len(set(needed)) == len(needed)
+
+    if tell_apart(titles):
+        return None
+    for other in skipped[abs(skipped - header) == 1]:
+        upper, lower = grid.row(min(other, header)), grid.row(max(other, header))
+        if grid.n_fields[other] != grid.n_fields[header] or not any(upper[1:]):
+            continue
+        groups = accumulate(upper, lambda left, group: group or left)
+        joint = [
+            f"{group} {title}".strip() if title else own
+            for group, own, title in zip(groups, upper, lower, strict=True)
+        ]
+        if tell_apart(joint):
+            return int(other), joint
+    return None
+
+
 def _check_lengths(
     grid: Grid,
     cells: Cells,
@@ -156,7 +118,7 @@ def _check_lengths(
     notes: list[str],
 ) -> None:
     """A row of the wrong length may have its values under the wrong titles."""
-    length = _usual_length(grid, rows)
+    length = grid.usual_length(rows)
     if header is not None and separator != " ":
         named = max((place + 1 for place, title in enumerate(titles) if title), default=0)
         length = max(named, int(grid.n_fields[header]))
@@ -178,7 +140,7 @@ def _check_lengths(
         )
         raise ValueError(
             f"Line {grid.lines[wrong[0]]} has {wording.count(grid.n_fields[wrong[0]], 'field')} "
-            f"where {length:,} are expected: {_opening(grid, wrong[0])}. {remedy}, "
+            f"where {length:,} are expected: {grid.opening(wrong[0])}. {remedy}, "
             "or set the separator or the header line."
         )
     if len(short):

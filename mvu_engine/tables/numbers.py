@@ -9,6 +9,7 @@ from mvu_engine.tables.cells import (
     CODE,
     COMMA,
     COMMA_OR_GROUP,
+    CURRENCIES,
     POINT,
     POINT_OR_GROUP,
     TEXT,
@@ -29,7 +30,7 @@ def settle(
     """Correct `cells` in place. Return which columns are numeric, the decimal mark, and notes."""
     notes = _settle_units(cells, locate)
     if decimal:
-        _to_text(cells, cells.kinds == (COMMA if decimal == "." else POINT))
+        cells.to_text(cells.kinds == (COMMA if decimal == "." else POINT))
     n_numbers, n_texts = (cells.kinds >= CODE).sum(axis=0), (cells.kinds == TEXT).sum(axis=0)
     numeric = n_numbers >= np.maximum(NUMERIC_SHARE * (n_numbers + n_texts), 1)
     if decimal:
@@ -65,25 +66,28 @@ def _first(mask: np.ndarray) -> tuple[int, int]:
     return divmod(int(mask.argmax()), mask.shape[1])
 
 
-def _to_text(cells: Cells, mask: np.ndarray) -> None:
-    cells.kinds[mask], cells.values[mask], cells.respelt[mask] = TEXT, np.nan, False
-
-
 def _settle_units(cells: Cells, locate: Locate) -> list[str]:
     """A unit is dropped only if the whole column bears it: 2 kg is not less than 500 g."""
     with_unit = cells.units > 0
     if not with_unit.any():
         return []
-    same = (cells.units == cells.units.max(axis=0)) | (cells.kinds < CODE) | (cells.values == 0)
-    uniform = same.all(axis=0) & (with_unit.sum(axis=0) > (cells.kinds == TEXT).sum(axis=0) * 4)
-    _to_text(cells, with_unit & ~uniform)
-    if not (with_unit & uniform).any():
-        return []
-    n_columns = (with_unit & uniform).any(axis=0).sum()
-    return [
-        f"The unit beside the numbers is ignored in {wording.count(n_columns, 'column')}, "
-        f"as with {locate(*_first(with_unit & uniform))}."
-    ]
+    unit = cells.units.max(axis=0)
+    bare = (cells.units == 0) & (unit <= len(CURRENCIES))
+    same = (cells.units == unit) | bare | (cells.kinds < CODE) | (cells.values == 0)
+    enough = (cells.kinds >= CODE).sum(axis=0) > (cells.kinds == TEXT).sum(axis=0) * 4
+    notes = []
+    if (kept := with_unit & same.all(axis=0) & enough).any():
+        notes.append(
+            f"The unit beside the numbers is ignored in "
+            f"{wording.count(kept.any(axis=0).sum(), 'column')}, as with {locate(*_first(kept))}."
+        )
+    if (mixed := with_unit & ~kept).any():
+        cells.to_text(mixed)
+        notes.append(
+            f"Read as text: values such as {locate(*_first(mixed))}, since the rest of the column "
+            "does not have the same unit."
+        )
+    return notes
 
 
 def _uses_decimal_comma(

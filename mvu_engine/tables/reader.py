@@ -7,8 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
+import numpy as np
+
 from mvu_engine.tables import limits, wording
-from mvu_engine.tables.cells import classify
+from mvu_engine.tables.cells import BLANK, CODE, Cells, classify
 from mvu_engine.tables.delimited import split
 from mvu_engine.tables.encoding import to_utf8
 from mvu_engine.tables.grid import Grid, from_records
@@ -61,6 +63,9 @@ def read_table(
     raw, name = _load(path)
     grid, dialect, notes = _to_grid(raw, separator, sheet, encoding)
     cells = classify(grid, gaps)
+    if (inner := _split_again(grid, cells)) is not None:
+        grid, cells = inner, classify(inner, gaps)
+        notes.append("Each row stood in a single cell, and was split into columns.")
     layout = find_layout(
         grid, cells, 1 if dialect.format == "Parquet" else header_line, dialect.separator
     )
@@ -126,6 +131,25 @@ def _to_grid(
     text, encoding, notes = to_utf8(raw, encoding)
     records, separator = split(text, separator)
     return from_records(records), Dialect("text", separator, encoding), notes
+
+
+def _split_again(grid: Grid, cells: Cells) -> Grid | None:
+    """A spreadsheet that expects another separator keeps each line of a CSV file in one cell."""
+    if (cells.kinds >= CODE).any() or (cells.kinds[:, 1:] != BLANK).any():
+        return None
+    texts = grid.column(np.arange(len(grid.lines)), 0).to_pylist()
+    try:
+        records, separator = split("\n".join(map(_one_line, texts)).encode(), None)
+        inner = from_records(records)
+    except ValueError:
+        return None
+    if separator == " " or inner.width == 1:
+        return None
+    return replace(inner, lines=grid.lines[inner.lines - 1])
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.splitlines())
 
 
 def _column_names(titles: list[str], notes: list[str]) -> list[str]:

@@ -111,11 +111,17 @@ def _is_date(column: np.ndarray, words: list[str], whole: bool, low: float, high
         return True
     if _MOMENT_WORDS.intersection(words[-1:]) and (low > 1e8 or 25_000 < low < high < 55_000):
         return True
-    if not (whole and low > 19000100 and high < 21001232):
+    if not whole:
         return False
     given = column[np.isfinite(column)]
-    month, day = given // 100 % 100, given % 100
-    return bool(np.all((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)))
+    if low > 190000 and high < 210013:  # 202401
+        named = not {"month", "period", "yyyymm"}.isdisjoint(words)
+        return named and bool(np.all((given % 100 >= 1) & (given % 100 <= 12)))
+    for time_digits in (0, 2, 4, 6):
+        if low // 10**time_digits > 19000100 and high // 10**time_digits < 21001232:
+            month, day = divmod(given // 10**time_digits % 10_000, 100)
+            return bool(np.all((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)))
+    return False
 
 
 def _is_id(column: np.ndarray, words: list[str], at: int, lowest: float) -> bool:

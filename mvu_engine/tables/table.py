@@ -125,6 +125,11 @@ class Table:
         """(n,) a column's cells as text, null where missing."""
         texts = self.grid.column(self.layout.rows, self.layout.columns[column])
         gaps = ["", *GAPS, *(word.lower() for word in self.dialect.missing_values)]
+        # Among codes such as EU and AS, NA is North America or Namibia.
+        if pc.all(pc.match_substring_regex(texts, "^([A-Z]{2})?$")).as_py() and (
+            len(set(texts.unique().to_pylist()) - {"", "NA"}) >= 2
+        ):
+            gaps.remove("na")
         missing = pc.is_in(pc.utf8_lower(texts), pa.array(gaps, texts.type))
         if not pc.all(pc.string_is_ascii(texts)).as_py():
             composed = [unicodedata.normalize("NFC", text) for text in texts.to_pylist()]

@@ -18,7 +18,7 @@ FORMATS = ("csv", "tsv", "xlsx")
 MAX_XLSX_CELLS = 5_000_000
 # What a spreadsheet would run as a formula. Numbers and lone dashes are harmless.
 _FORMULA = r"^([=@]|[-+].*[^-])"
-_PLAIN_NUMBER = r"^[-+]([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+_PLAIN_NUMBER = r"^[-+][$€£¥]?[0-9.,]*[0-9]\.?([eE][-+]?[0-9]+)?( ?[%€])?$"
 
 
 def coordinate_columns(embeddings: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,15 +12,13 @@ from mvu_app.downloads import files
 from mvu_app.downloads.snippet import script
 from mvu_app.upload.state import Upload
 from mvu_engine import METHODS, load_dataset
+from mvu_engine.comparison import evaluate
 from mvu_engine.tables.writer import coordinate_columns
 
 
 def fitted(data, names):
     calls = {METHODS[name].title: METHODS[name].source(n_neighbors=5) for name in names}
-    models = {METHODS[name].title: METHODS[name].build(n_neighbors=5) for name in names}
-    return calls, {
-        title: model.fit_transform(data.X, data.labels) for title, model in models.items()
-    }
+    return calls, {METHODS[name].title: evaluate(data, name, 2, 5).embedding for name in names}
 
 
 def assert_reproduces(code, expected):
@@ -41,14 +40,16 @@ def test_script_for_data_that_a_page_changed(tmp_path, monkeypatch):
     data = load_dataset("iris", 30)
     data = replace(data, X=data.X**2)
     calls, expected = fitted(data, ["roweis"])
-    (tmp_path / "rows.csv").write_bytes(files.rows_file(data, coordinate_columns(expected), None, "csv"))
+    (tmp_path / "rows.csv").write_bytes(
+        files.rows_file(data, coordinate_columns(expected), None, "csv")
+    )
     assert_reproduces(script(data, calls, None, "rows.csv"), expected)
 
 
 def test_script_for_an_upload_repeats_every_override(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rows = np.random.default_rng(0).integers(1, 99, (20, 3))
-    text = "it's \\ x:y:z:k\n-9:1:2:a\n" + "".join(
+    text = "it's \\ x:y:z:k\n-9:1:2:a\n7,5:9:2:\n" + "".join(
         f"{x},5:{y}:{z}:{'ab'[x % 2]}\n" for x, y, z in rows
     )
     (tmp_path / "it's.txt").write_text(text)
@@ -56,11 +57,13 @@ def test_script_for_an_upload_repeats_every_override(tmp_path, monkeypatch):
     upload.read()
     upload.choices |= {"features": upload.columns[:2], "scaling": "range", "missing": "impute"}
     upload.prepare()
-    calls, expected = fitted(upload.prepared.dataset, ["pca", "fisher"])
+    calls, expected = fitted(upload.prepared.dataset, ["pca", "fisher", "roweis"])
     assert_reproduces(script(upload.prepared.dataset, calls, upload, "absent.csv"), expected)
 
 
-@pytest.mark.parametrize(("format", "read"), [("csv", pd.read_csv), ("xlsx", pd.read_excel)])
+@pytest.mark.parametrize(
+    ("format", "read"), [("csv", pd.read_csv), ("xlsx", partial(pd.read_excel, engine="openpyxl"))]
+)
 def test_built_in_rows_with_a_subset_embedded_twice(format, read):
     data, rows = load_dataset("swiss_roll", 12), np.array([7, 2])
     embeddings = {"A": np.array([[1.0], [2.0]]), "B": np.array([[-3.0], [4.0]])}

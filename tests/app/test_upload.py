@@ -25,7 +25,8 @@ def widget(elements, label):
 
 
 def found(app):
-    assert not app.exception
+    """A change in the dialog reruns the dialog alone, so the page runs once more."""
+    assert not app.run().exception
     return app.session_state["found"]
 
 

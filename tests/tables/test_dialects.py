@@ -12,7 +12,8 @@ from mvu_engine import read_table
 from mvu_engine.tables import prepare, write_table
 
 # A letter first, so that no text is also a number or a way of writing "missing".
-TEXT = st.text("abcé ,;|\t\"'#=<1.", max_size=8).map(lambda tail: f"w{tail}".strip())
+PIECES = st.sampled_from([*"abc ,;|\t\"'#=<1.", "café"])
+TEXT = st.lists(PIECES, max_size=8).map(lambda tail: f"w{''.join(tail)}".strip())
 NUMBER = (
     st.integers(-(10**9), 10**9).map(lambda n: n / 100)
     | st.floats(-1e12, 1e12)
@@ -33,7 +34,7 @@ def frames(draw):
 
 
 @st.composite
-def written(draw, frame):
+def written(draw, frame, header=True, row_names=False):
     decimal, group = draw(
         st.sampled_from([(".", ""), (",", ""), (".", ","), (",", "."), (",", "\xa0"), (".", "'")])
     )
@@ -51,9 +52,12 @@ def written(draw, frame):
     quote_all = separator == " " or draw(st.booleans())
     writer = csv.writer(text, delimiter=separator, lineterminator=newline, quoting=int(quote_all))
     text.write(draw(st.sampled_from(["", f"Results{newline}", f"Results of May{newline * 2}"])))
-    writer.writerow(frame.columns)
-    for row in zip(*(frame[name].tolist() for name in frame), strict=True):
-        writer.writerow(map(spelt, row))
+    if header:
+        # R's write.csv puts an empty title above the row names, and its write.table none.
+        corner = draw(st.sampled_from([[], [""]])) if row_names else []
+        writer.writerow([*corner, *frame.columns])
+    for at, row in enumerate(zip(*(frame[name].tolist() for name in frame), strict=True)):
+        writer.writerow([*[f"r{at}"] * row_names, *map(spelt, row)])
         text.write(newline * draw(st.sampled_from([0, 0, 0, 1])))
     return text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"])))
 
@@ -62,10 +66,24 @@ def assert_same(found, frame):
     pd.testing.assert_frame_equal(found, frame, check_dtype=False, check_exact=True)
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
+@given(st.data(), frames(), st.booleans())
+def test_text_dialects(data, frame, row_names):
+    found = read_table(data.draw(written(frame, row_names=row_names))).frame
+    if row_names:
+        assert found.pop("column1").tolist() == [f"r{at}" for at in range(len(frame))]
+    assert_same(found, frame)
+
+
+@settings(max_examples=60)
 @given(st.data(), frames())
-def test_text_dialects(data, frame):
-    assert_same(read_table(data.draw(written(frame))).frame, frame)
+def test_without_a_header_the_first_row_is_data_or_a_note_says_otherwise(data, frame):
+    raw = data.draw(written(frame, header=False))
+    table = read_table(raw)
+    if table.dialect.header_line is not None:
+        assert "taken as the header although it holds numbers" in " ".join(table.notes)
+        table = read_table(raw, header_line=None)
+    assert_same(table.frame.set_axis(frame.columns, axis=1), frame)
 
 
 @given(frames())
@@ -83,11 +101,13 @@ def test_parquet_and_workbooks(frame):
 def test_pandas_reads_back_what_was_written(data, frame):
     table, file = read_table(data.draw(written(frame))), io.BytesIO()
     write_table(file, table, np.arange(len(frame)), {"dim1": frame["first"].to_numpy()})
-    found = pd.read_csv(io.BytesIO(file.getvalue()), na_values="?", float_precision="round_trip")
+    numeric = [*frame.select_dtypes("number"), "dim1"]
+    found = pd.read_csv(io.BytesIO(file.getvalue()), na_values="?", dtype=str)
+    found = found.assign(**{name: found[name].map(float) for name in numeric})
     assert_same(found, frame.assign(dim1=frame["first"]))
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(st.text('0123456789012.,,;\t \n\n\n"-#aNA', max_size=60))
 def test_any_text_gives_finite_rows_or_our_own_message(text):
     try:

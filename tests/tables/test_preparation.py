@@ -31,6 +31,8 @@ def test_only_measurements_are_suggested():
         "area": ([f"{code:05}" for code in rng.integers(1, 20_000, n)], "ID"),
         "seen": (days, "dates"),
         "visit": (days.strftime("%Y%m%d"), "dates"),
+        "t": (days.strftime("%Y%m%d%H%M"), "dates"),
+        "month": (days.strftime("%Y%m"), "dates"),
         "start date": (rng.integers(45_000, 45_300, n), "dates"),
         "site": (np.ones(n), "constant"),
         "rare": ([1.5, 2.5] + [None] * (n - 2), "mostly missing"),

@@ -70,6 +70,16 @@ UNTIDY = {
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "trailing separators below the header": CLEAN.replace("\n", ",\n").replace("y,\n", "y\n", 1),
     "totals": CLEAN + "Total,9,1296\nMean,2.25,324\n",
+    "total on top": CLEAN.replace("y\n", "y\nTotal,9,1296\n", 1),
+    "subtotals": CLEAN.replace("cy", "Subtotal,3.75,1280\ncy") + "Subtotal,5.25,16\nTotal,9,1296",
+    "total without a name": CLEAN + ",9,1296\n",
+    "statistics": CLEAN + "\nMean,2.3,324\nSD,1.8,651\nMax,4.75,1300\n",
+    "a small table below": CLEAN + "\ncheck,low,high\nx,0,5\n",
+    "accounting format": 'name,x,y\nann,$1.5," $ (20)"\nbob,2.25,"1,300"\ncy,0.5,7\ndi,4.75,9',
+    "tabs until it lines up": CLEAN.replace(",", "\t").replace("cy\t", "cy\t\t"),
+    "each line quoted whole": "".join(f'"{line}"\n' for line in CLEAN.split()),
+    "semicolons after each line": CLEAN.replace("\n", ";;\n"),
+    "psql": CLEAN.replace(",", " | ").replace("y\n", "y\n----+---+---\n", 1) + "(4 rows)\n",
     "footnote": CLEAN + "\nSource: me\n",
     "two files joined": CLEAN.replace("cy", "name,x,y\ncy"),
     "code fence": "```csv\n" + CLEAN + "```\n",
@@ -132,6 +142,36 @@ def test_one_stray_byte_does_not_spoil_utf8():
         ("x,y\n1,7,2\n2,3,5\n3,4,4", ["column1", "x", "y"], [1, 7, 2]),
         ("Made,today\nRows,4\n\nn,x\na,1\nb,2\nc,4\nd,3", ["n", "x"], ["a", 1]),
         ("# made by me in May\n1 2\n4 3", ["column1", "column2"], [1, 2]),
+        ("% made by me\n% x y\n1 2\n4 3", ["x", "y"], [1, 2]),
+        ("Data of the third run\n1 2\n4 3", ["column1", "column2"], [1, 2]),
+        ("[[1.5 2. ]\n [4.  3. ]]", ["column1", "column2"], [1.5, 2]),
+        ("(1.5, 2)\n(4, 3)", ["column1", "column2"], [1.5, 2]),
+        ("400nm,25%\n1,2\n4,3\n5,5", ["400nm", "25%"], [1, 2]),
+        ("gene,101,55\nA,80,70\nB,120,9", ["gene", "101", "55"], ["A", 80, 70]),
+        (
+            "Kansas City,10,5\nA,8,7\nB,12,9",
+            ["column1", "column2", "column3"],
+            ["Kansas City", 10, 5],
+        ),
+        (
+            "k,1990,2005,2010\nA,1,2,3\nB,900,2500,4000",
+            ["k", "1990", "2005", "2010"],
+            ["A", 1, 2, 3],
+        ),
+        ("who      leaf size\nAnn Lee  2\nBob      3", ["who", "leaf size"], ["Ann Lee", 2]),
+        (
+            "n,Size,,Mass\n,w,h,\na,1,2,3\nb,3,7,1",
+            ["n", "Size w", "Size h", "Mass"],
+            ["a", 1, 2, 3],
+        ),
+        (
+            ",a,a,b\n,lo,hi,lo\np,1,2,3\nq,3,7,1",
+            ["column1", "a lo", "a hi", "b lo"],
+            ["p", 1, 2, 3],
+        ),
+        ("land,x\nNA,1\nEU,4\nAS,2", ["land", "x"], ["NA", 1]),
+        ("day,x\n1 Jan,1\n5 Jan,4", ["day", "x"], ["1 Jan", 1]),
+        ("cost,x\n$ -,1\n$5,4", ["cost", "x"], [0, 1]),
         ("a,a,a_2\n1,2,3\n4,6,5", ["a", "a_3", "a_2"], [1, 2, 3]),
         ("x\n1,5\n2,25\n3", ["x"], [1.5]),
         ("x\n1.5\n2.25", ["x"], [1.5]),
@@ -159,6 +199,11 @@ def test_headers_and_separators(text, columns, first_row):
         ("5,,\n1,2,4\n3,4,1\n5,7,2", 4),
         ("n,x,y\nShell,1,2\nBP,3,4\nEni,5,7\nTotal,4,1", 4),
         ("n,x,y\n#1,1,2\n#2,3,4\n#3,5,7", 3),
+        ("n,x,y\n#1,1,2\n#2,,\n#3,5,7", 3),
+        ("x,y\n<0.5,2\n1,2\n3,4\n5,7\n6,1\n8,2", 6),
+        ("x,y\n<0.5,<0.1\n1,2\n3,4\n5,7\n6,1\n8,2", 6),
+        ("n,x,y\nann,1,2\nbob,3,4\ncy,0,1\nMax,3,4", 4),
+        ("sex,x,y\n" + "M,1,2\nF,3,4\nTotal,4,6\n" * 4, 12),
         ("x,y\noops,bad\n1,2\n3,4\n5,7\n6,1\n8,2", 5),
     ],
 )
@@ -225,6 +270,7 @@ def test_overrides():
         (b"x,y\n1,5,2,5\n3,5,4,25\n", "Line 2 has 4 fields"),
         (b"x,y\n1,5,2\n7,25,3\n4,5,9\n", "Line 2 has 3 fields"),
         (b"x,y\n1,2\n3,4,5\n6,7\n", "Line 3 has 3 fields"),
+        (b"x,y\n1,2\n3,4\ny,x\n6,7\n1,1\n2,5\n", "Line 4.*second table"),
         (b"x y z\n1 2 3\n4 6\n7 8 9\n", "Line 3 has 2 fields"),
         (b'n,x\n"ann,1\nbob,2\ncy,3\n', "Line 2 opens a quotation"),
         (b'n,x\n"ann,1\nbob,2\n"cy",3\n', "Line 2 opens a quotation"),
@@ -265,6 +311,11 @@ def test_workbook_finds_the_data_sheet_and_trusts_stored_numbers():
     assert read_table(raw, sheet="Notes").frame.shape == (1, 2)
     with pytest.raises(ValueError, match='"Notes", "Data"'):
         read_table(raw, sheet="Other")
+
+
+def test_a_workbook_with_each_line_in_one_cell():
+    table = read_table(workbook(Data=[[line] for line in CLEAN.split()]))
+    assert table.frame[["x", "y"]].to_numpy().tolist() == VALUES
 
 
 def test_parquet_keeps_values_index_and_vectors():

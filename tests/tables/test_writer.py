@@ -38,6 +38,12 @@ def test_text(format, separator):
     assert "dim1_2" in notes and "apostrophe" in notes
 
 
+def test_negative_amounts_with_a_unit_are_not_taken_for_formulas():
+    table, file = read_table(b"x,y,z\n-5%,-$2.5,1\n3%,$4,2\n"), io.BytesIO()
+    write_table(file, table, np.arange(2), {})
+    assert file.getvalue().splitlines()[1] == b"-5%,-$2.5,1"
+
+
 def test_workbook():
     sheet = openpyxl.load_workbook(io.BytesIO(written("xlsx")[0])).active
     assert list(sheet.values)[:3] == [

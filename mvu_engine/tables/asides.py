@@ -1,0 +1,152 @@
+"""Rows among the data that are not data: remarks, totals and further tables.
+
+Each function takes rows of the grid, returns those to keep, and adds a note on the others.
+"""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from mvu_engine.tables import wording
+from mvu_engine.tables.cells import BLANK, CODE, TEXT, Cells
+from mvu_engine.tables.grid import Grid
+
+_SUMMARY = (
+    r"^((grand|sub)[- ]?)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt|insgesamt|mean|"
+    r"average|avg|mittelwert|moyenne|итого|合計|合计)($|\PL)"
+)
+_STATISTIC = re.compile(
+    r"(median|min|minimum|max|maximum|range|count|n|var|variance|s\.?[de]|sem|std|stdev|st|standard)"
+    r"\b",
+    re.IGNORECASE,
+)
+_RULE = re.compile(r"[-+=_| ]{3,}")
+_MAX_SUMMARIES = 500
+
+
+def without_remarks(
+    grid: Grid, cells: Cells, rows: np.ndarray, header: int | None, notes: list[str]
+) -> np.ndarray:
+    """Drop comments, footnotes and repeats of the header, as in files joined end to end."""
+    kinds = cells.kinds[rows]
+    has_number = (kinds >= CODE).any(axis=1)
+    if not has_number.any():
+        return rows
+    odd_length = grid.n_fields[rows] != grid.usual_length(rows[has_number])
+    starts_with_text = kinds[:, 0] == TEXT
+    # Text in the first cell alone could be a name whose values are all missing.
+    names_first = np.mean(starts_with_text[has_number]) > 0.5
+    last = np.flatnonzero(has_number & ~odd_length)[-1]
+    set_apart = np.maximum.accumulate(np.r_[False, np.diff(grid.lines[rows[last:]]) > 1])
+    lone = starts_with_text & ((kinds != BLANK).sum(axis=1) == 1) & (grid.width > 1)
+    remark = np.zeros(len(rows), dtype=bool)
+    remark[last:] = lone[last:] & (set_apart | odd_length[last:] | ~names_first)
+    titles = None if header is None else grid.row(header)
+    marks = tuple({"#", "% ", "```"} - {grid.cell(rows[last], 0)[:1]})  # "#12" may be a name.
+    for at in np.flatnonzero(starts_with_text & (~has_number | odd_length)):
+        first = grid.cell(rows[at], 0)
+        comment = f"{first} ".startswith(marks) or _RULE.fullmatch(first) is not None
+        remark[at] |= (comment and (odd_length[at] or lone[at])) or grid.row(rows[at]) == titles
+    if remark.any():
+        notes.append(
+            f"Skipped as remarks or repeated headers: {wording.lines(grid.lines[rows[remark]])}, "
+            f"starting with {grid.opening(rows[remark][0])}."
+        )
+    return rows[~remark]
+
+
+def without_second_table(
+    grid: Grid, cells: Cells, rows: np.ndarray, header: int | None, notes: list[str]
+) -> np.ndarray:
+    """Below a different header, values would land in the wrong columns."""
+    kinds = cells.kinds[rows]
+    numbers = kinds >= CODE
+    has_number = numbers.any(axis=1)
+    numeric = numbers.sum(axis=0) > (kinds == TEXT).sum(axis=0)
+    worded = ~has_number & ((kinds[:, numeric] == TEXT).sum(axis=1) >= 2)
+    known = set() if header is None else set(grid.row(header))
+    for at in 1 + np.flatnonzero(worded[1:-1] & has_number[2:] & (np.cumsum(has_number)[:-2] > 0)):
+        titles = [title for title in grid.row(rows[at]) if title]
+        n_lines = 1 + sum(cell.count("\n") for cell in grid.row(rows[at - 1]))
+        gap = grid.lines[rows[at]] - grid.lines[rows[at - 1]] > n_lines
+        if len(set(titles)) < len(titles) or not (gap or len(known.intersection(titles)) >= 2):
+            continue
+        found = f"Line {grid.lines[rows[at]]}, {grid.opening(rows[at])}, starts a second table"
+        if len(rows) - at > max(at / 2, 3):
+            raise ValueError(f"{found} with other columns. Save each table in a file of its own.")
+        notes.append(f"{found}, which was skipped.")
+        return rows[:at]
+    return rows
+
+
+def without_totals(grid: Grid, cells: Cells, rows: np.ndarray, notes: list[str]) -> np.ndarray:
+    """Drop rows that are a total or a mean of others, if the arithmetic bears that out."""
+    if len(rows) < 3:
+        return rows
+    first_filled = (cells.kinds != BLANK).argmax(axis=1)[rows]
+    words = grid.cells.take(rows * grid.width + first_filled)
+    called = pc.match_substring_regex(words, _SUMMARY, ignore_case=True)
+    called = called.to_numpy(zero_copy_only=False)
+    if called.sum() > min(max(3, len(rows) / 4), _MAX_SUMMARIES):
+        return rows  # A category, as in a census by sex: Male, Female, Total.
+    total = np.zeros(len(rows), dtype=bool)
+    if called.any():
+        total[called] = _sum_up(cells.values[rows], called)
+    elif _is_bare_total(cells, rows):
+        total[-1] = True
+    if total.any():
+        rest = np.flatnonzero(total)[-1] + 1
+        total[rest:] = all(_STATISTIC.match(word.as_py()) for word in words[rest:])
+        notes.append(
+            f"Skipped as totals or means of other rows: {wording.lines(grid.lines[rows[total]])}, "
+            f"starting with {grid.opening(rows[total][0])}."
+        )
+    if (doubtful := rows[called & ~total]).size:
+        notes.append(
+            f"Kept as data: {wording.lines(grid.lines[doubtful])}, starting with "
+            f"{grid.opening(doubtful[0])}. Delete any row that only sums up others."
+        )
+    return rows[~total]
+
+
+def _sum_up(values: np.ndarray, called: np.ndarray) -> list[bool]:
+    """For each row called a summary, whether it is that of a group beside it or of all rows."""
+    places = np.flatnonzero(called)
+    groups = [group[1:] if at else group for at, group in enumerate(np.split(values, places))]
+    sums = np.array([np.nansum(group, axis=0) for group in groups])
+    counts = np.array([np.isfinite(group).sum(axis=0) for group in groups])
+    sizes = np.array([len(group) for group in groups])
+    filled = np.flatnonzero(sizes)
+    verdicts = []
+    for at, place in enumerate(places):
+        stated, n_above = values[place], np.searchsorted(filled, at, side="right")
+        spans = [filled[:n_above][-1:], filled[n_above:][:1], filled[:n_above], filled]
+        verdicts.append(
+            any(
+                _agrees(stated, sums[span].sum(axis=0), counts[span].sum(axis=0))
+                for span in spans
+                if sizes[span].sum() >= 2
+            )
+        )
+    return verdicts
+
+
+def _agrees(stated: np.ndarray, sums: np.ndarray, counts: np.ndarray) -> bool:
+    close = np.isclose(stated, sums, rtol=5e-3, atol=0)
+    # A mean is often rounded, to one decimal at the least.
+    slack = np.select([stated == stated.round(1), stated == stated.round(2)], [0.051, 0.0051])
+    close |= np.isclose(stated, sums / np.maximum(counts, 1), rtol=5e-3, atol=slack)
+    return bool(close[counts > 0].sum() > 0.5 * np.isfinite(stated).sum())
+
+
+def _is_bare_total(cells: Cells, rows: np.ndarray) -> bool:
+    """A last row without a name, as AutoSum leaves it, must be the exact sum in every column."""
+    stated = cells.values[rows[-1]]
+    given = np.flatnonzero(np.isfinite(stated))
+    if len(given) < 2 or np.any(cells.kinds[rows[-1]] == TEXT):
+        return False
+    above = np.nan_to_num(cells.values[np.ix_(rows[:-1], given[:20])])
+    telling = np.count_nonzero(above, axis=0) >= 4
+    exact = np.isclose(stated[given[:20]], above.sum(axis=0), rtol=1e-9, atol=0)
+    return bool(exact.all() and telling.sum() >= 2)
