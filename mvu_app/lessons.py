@@ -62,14 +62,14 @@ LESSONS = {
         "If every edge must keep its length exactly, can the sheet still bend?",
         (
             Step(
-                "data=s_curve&n=120&k=12&isometry=equal",
+                "data=s_curve&n=150&k=10&isometry=equal",
                 "No edge is a short circuit, yet the S ends as bent as it began, with three bars "
                 "in its spectrum. So many rods brace it like a truss.",
             ),
             Step(
-                "data=s_curve&n=120&k=12",
+                "data=s_curve&n=150&k=10",
                 "The same graph with springs for rods lies flat, and no edge has changed its "
-                "length by as much as 2%.",
+                "length by as much as 1%.",
             ),
         ),
     ),

@@ -34,6 +34,7 @@ def apply() -> None:
         (ASSETS / name).read_text("utf-8")
         for name in ("page.css", "keep_camera.js", "fit_stage.js")
     )
+    st.logo(ASSETS / "logo.svg", icon_image=ASSETS / "icon.svg", size="medium")
     st.html(f"<style>{style}</style>")
     with st.container(key="page_script"):
         st.html(f"<script>{''.join(scripts)}</script>", unsafe_allow_javascript=True)

@@ -68,6 +68,11 @@ def replace(values: Mapping[str, str]) -> None:
         write(name, text)
 
 
+def shared() -> dict[str, str]:
+    """The settings that follow the user from page to page."""
+    return dict(_settings().shared)
+
+
 def parameters() -> dict[str, str]:
     """This page's settings that are not at their defaults, shared ones included."""
     settings = _settings()

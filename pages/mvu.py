@@ -4,11 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from mvu_app import controls, jobs, text, theme
+from mvu_app import controls, text, theme
 from mvu_app.downloads import download_panel
 from mvu_app.figures.animation import offline_html
 from mvu_app.picker import current_data
-from mvu_app.tasks.mvu import N_COMPONENTS, examine
+from mvu_app.tasks.mvu import N_COMPONENTS
 from mvu_app.views import mvu_notes, mvu_solve, mvu_tabs
 from mvu_engine.registry import METHODS
 
@@ -23,7 +23,7 @@ with st.sidebar:
         style="buttons",
         help="Soft edges are stiff springs, equal ones rigid rods, and at-most ones strings.",
     )
-    with st.expander("Solver"):
+    with st.expander("Solver and graph"):
         solvers = {
             n: t for n, t in mvu_solve.SOLVERS.items() if isometry == "soft" or n != "low_rank"
         }
@@ -58,13 +58,12 @@ tab = controls.tabs(mvu_tabs.TABS)
 
 result = None
 with st.container(key="messages"):
-    task = (data.X, data.truth, arguments["n_neighbors"], pairs)
-    graph = jobs.background("graph", examine, *task, label="Finding neighbours")
+    graph = mvu_solve.neighborhoods(data, arguments["n_neighbors"], pairs)
     if graph is not None:
         result = mvu_solve.solve(data, graph, request)
         mvu_solve.warn_of_short_circuits(graph, result, repair)
     if result is not None:
-        mvu_solve.explain(graph, result)
+        mvu_solve.explain(data, graph, result)
         mvu_solve.status(data, result)
 
 with theme.stage():

@@ -50,16 +50,21 @@ class Unfolding:
 
 
 def examine(
-    progress: Progress, X: np.ndarray, truth: np.ndarray | None, k: int, connect_neighbors: bool
+    progress: Progress,
+    X: np.ndarray,
+    truth: np.ndarray | None,
+    k: int,
+    connect_neighbors: bool,
+    detect: bool,
 ) -> Neighborhoods:
+    """Without `detect`, which takes most of the time, no edge is suspected."""
     graph = neighbor_graph(distinct_points(X), k, connect_neighbors)
-    progress.update(text="looking for short circuits")
     pca, shares = principal_components(X, N_COMPONENTS)
     return Neighborhoods(
         n_points=len(graph.points),
         variance=float(len(X) * X.var(axis=0).sum()),
         edges=graph.row_edges,
-        suspected=likely_short_circuits(graph),
+        suspected=likely_short_circuits(graph) if detect else np.zeros(len(graph.edges), bool),
         proven=None if truth is None else true_short_circuits(truth, graph),
         pca=pca[:, :3],
         pca_shares=shares,

@@ -7,8 +7,8 @@ from mvu_engine.datasets import Dataset
 
 _LOOK_FOR = {
     "unfolding": "Each frame is one of the solver's own iterates, seen along its three leading "
-    "components; only the glide between two is interpolated. Watch the variance climb to meet the "
-    "bound while the spectrum drains into a few bars. Drag the picture to turn it.",
+    "components; only the glide between two is interpolated. Watch the objective climb to meet its "
+    "proven bound while the spectrum drains into a few bars. Drag the picture to turn it.",
     "graph": "These edges are all that MVU knows of the data. They should run along the surface: "
     "a red one jumps between folds, and even one can hold them together. Colour the edges by "
     "tension, under *Display*, to see which ones bear the pull.",

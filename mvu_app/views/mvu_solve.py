@@ -1,5 +1,6 @@
 """Starting the MVU page's solve, and saying how it went."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,12 @@ import streamlit as st
 from mvu_app import jobs, text, url
 from mvu_app.figures.animation import MAX_POINTS
 from mvu_app.figures.embedding import drawn_rows
-from mvu_app.tasks.mvu import Neighborhoods, Unfolding, unfold
+from mvu_app.site import page_file
+from mvu_app.tasks.mvu import Neighborhoods, Unfolding, examine, unfold
 from mvu_engine.datasets import Dataset
-from mvu_engine.errors import TooLargeError
 from mvu_engine.quality import disparity
 from mvu_engine.sdp import Cost, Report, estimate_cost
+from mvu_engine.validation import memory_budget
 
 SOLVERS = {
     "auto": "Automatic",
@@ -22,6 +24,8 @@ SOLVERS = {
 }
 ASK_SECONDS = 30.0
 """A solve expected to take longer than this waits for the user's word."""
+_QUICK_ROWS = 3_000
+_DEFAULTS = {"isometry": None, "solver": None, "stiffness": None}
 
 
 @dataclass(frozen=True)
@@ -32,11 +36,21 @@ class Request:
     arguments: dict[str, Any]
 
 
+def neighborhoods(data: Dataset, k: int, pairs: bool) -> Neighborhoods | None:
+    """The graph. On large data it comes first, and its suspected short circuits follow."""
+    task, quick = (examine, data.X, data.truth, k, pairs), len(data.X) <= _QUICK_ROWS
+    graph = jobs.background("graph", *task, quick, label="Finding neighbours")
+    if graph is None or quick:
+        return graph
+    return jobs.background("suspects", *task, True, label="Looking for short circuits") or graph
+
+
 def solve(data: Dataset, graph: Neighborhoods, request: Request) -> Unfolding | None:
     """The result, or None while it is refused, awaits consent or is running."""
     size = (graph.n_points, len(graph.edges))
-    cost = estimate_cost(*size, request.arguments["isometry"], request.arguments["solver"])
-    if not _permitted(cost, size):
+    isometry = request.arguments["isometry"]
+    cost = estimate_cost(*size, isometry, request.arguments["solver"])
+    if not _permitted(cost, size, isometry):
         return None
     rows = drawn_rows(len(data.X), MAX_POINTS)
     task = (data.X, request.method, request.arguments, graph.edges, rows)
@@ -73,24 +87,29 @@ def status(data: Dataset, result: Unfolding) -> None:
         )
 
 
-def explain(graph: Neighborhoods, result: Unfolding) -> None:
+def explain(data: Dataset, graph: Neighborhoods, result: Unfolding) -> None:
     """Why the solver fell short by itself, or why its optimum is the data unmoved."""
     report: Report = result.model.report_
     rods = result.model.isometry == "equal"
-    rigidity = "In 3-D any five mutual neighbours are rigid, and overlapping groups cannot bend."
+    rigidity = (
+        "In 3-D any five mutual neighbours are rigid, and overlapping groups cannot bend."
+        if data.X.shape[1] == 3
+        else "Mutual neighbours that lie nearly flat are rigid, and overlapping groups cannot bend."
+    )
     if report.status in ("optimal", "converged", "stopped"):
         if rods and report.status == "optimal" and report.variance < 1.01 * graph.variance:
             words = f"**Exact lengths lock:** the result is the data, unmoved. {rigidity}"
             _offer(words, "Use soft edges", isometry=None)
     elif rods and report.solver == "interior_point":
         words = (
-            f"**Exact lengths lock.** {rigidity} That leaves the solver no room to move in, so it "
-            "cannot converge. This is its best iterate."
+            f"**Exact lengths stall the solver.** {rigidity} That leaves it no room to move in, so "
+            "it cannot converge. This is its best iterate."
         )
         _offer(words, "Use soft edges", isometry=None)
     else:
+        changed = any(url.read(name) for name in _DEFAULTS)
         words = f"{report.message} This is its best iterate."
-        _offer(words, "Use the default solver", **_DEFAULTS)
+        _offer(words, "Use the default solver" if changed else None, **_DEFAULTS)
 
 
 def warn_of_short_circuits(graph: Neighborhoods, result: Unfolding | None, repair: bool) -> None:
@@ -105,8 +124,8 @@ def warn_of_short_circuits(graph: Neighborhoods, result: Unfolding | None, repai
         _offer(words, "Undo the repair", calm=not left, repair=None)
     elif suspected and not repair:
         _offer(
-            f"**Likely short circuits: {_edges(suspected)}.** An edge that jumps between distant "
-            "parts of the data stops it from unfolding. Lower k, or cut them.",
+            f"**Likely short circuits: {_edges(suspected)}.** They jump between folds and hold "
+            "them together. Lower k, or cut them.",
             "Repair",
             repair="1",
         )
@@ -117,40 +136,51 @@ def warn_of_short_circuits(graph: Neighborhoods, result: Unfolding | None, repai
         )
 
 
-_DEFAULTS = {"isometry": None, "solver": None, "stiffness": None}
-
-
-def _permitted(cost: Cost, size: tuple[int, int]) -> bool:
+def _permitted(cost: Cost, size: tuple[int, int], isometry: str) -> bool:
     """Refuse what cannot fit, and ask before a long solve; either way, name a lighter one."""
-    lighter = estimate_cost(*size)
+    agreed = st.session_state.setdefault("mvu_agreed_costs", set())
+    if _fits(cost) and (cost.seconds <= ASK_SECONDS or cost in agreed):
+        return True
     solver = "SCS" if cost.solver == "scs" else SOLVERS[cost.solver].lower().replace(" ", "-")
-    job = f"The {solver} solver, on {size[0]:,} points and {size[1]:,} edges,"
+    job = f"On {size[0]:,} points and {size[1]:,} edges, the {solver} solver"
+    lighter = estimate_cost(*size)
     can_switch = lighter.seconds < cost.seconds / 2 and _fits(lighter)
     remedy = (
         f"Soft edges with the automatic solver would take about {text.duration(lighter.seconds)}."
         if can_switch
-        else "Fewer neighbours need less, and so does Landmark MVU on the Variants page."
+        else "A lower k needs less, and Landmark MVU, an approximation, far less."
     )
-    switch = "Switch to that" if can_switch else None
-    if not _fits(cost):
-        need = f"would need about {cost.bytes / 1e9:,.1f} GB of memory, more than there is"
-        _offer(f"{job} {need}. {remedy}", switch, **_DEFAULTS)
-        return False
-    agreed = st.session_state.setdefault("mvu_agreed_costs", set())
-    if cost.seconds <= ASK_SECONDS or cost in agreed:
-        return True
-    words = f"{job} will take **about {text.duration(cost.seconds)}**. {remedy}"
-    with _offer(words, switch, calm=True, **_DEFAULTS):
-        st.button("Solve", key="start_solve", type="primary", on_click=agreed.add, args=(cost,))
+    if _fits(cost):
+        words = f"{job} will take **about {text.duration(cost.seconds)}**. {remedy}"
+    else:
+        most = _most_points(size, isometry, cost.solver)
+        words = (
+            f"{job} would need about {cost.bytes / 1e9:,.1f} GB of memory. "
+            f"**It has room here for about {most:,} points** at this k. {remedy}"
+        )
+    with _offer(words, "Switch to that" if can_switch else None, calm=_fits(cost), **_DEFAULTS):
+        if not can_switch and st.button("Use landmarks", key="use_landmarks"):
+            wanted = url.shared() | {"tab": "landmark", "k": url.read("k")}
+            link = {name: value for name, value in wanted.items() if value is not None}
+            st.switch_page(page_file("variants"), query_params=link)
+        if _fits(cost):
+            st.button("Solve", key="start_solve", type="primary", on_click=agreed.add, args=(cost,))
     return False
 
 
 def _fits(cost: Cost) -> bool:
-    try:
-        cost.require()
-    except TooLargeError:
-        return False
-    return True
+    return cost.bytes <= memory_budget()
+
+
+def _most_points(size: tuple[int, int], isometry: str, solver: str) -> int:
+    """The most points that fit, with as many edges to a point, rounded down to two figures."""
+    n_points, n_edges = size
+
+    def too_many(count: int) -> bool:
+        return not _fits(estimate_cost(count, count * n_edges // n_points, isometry, solver))
+
+    most = bisect_left(range(1, n_points), True, key=too_many)
+    return most - most % 10 ** max(len(str(most)) - 2, 0)
 
 
 def _offer(words: str, button: str | None, *, calm: Any = False, **settings: str | None) -> Any:

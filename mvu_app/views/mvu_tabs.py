@@ -12,6 +12,7 @@ from mvu_app.figures import animation
 from mvu_app.figures.embedding import Coloring, coloring, drawn_rows, embedding_grid
 from mvu_app.figures.graph import graph_figure
 from mvu_app.figures.scree import scree_figure
+from mvu_app.figures.thumbnails import add_thumbnails
 from mvu_app.tasks.mvu import Neighborhoods, Unfolding
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import align
@@ -143,7 +144,11 @@ def _embedding(view: View) -> go.Figure:
         stacked = {title: panels[title] for title in ("Truth", "PCA", "MVU")}
         figure = embedding_grid(stacked, view.color, view.data.names, columns=2)
         return figure.update_yaxes(domain=[0, 1], row=1, col=2)
-    return embedding_grid(panels, view.color, view.data.names)
+    figure = embedding_grid(panels, view.color, view.data.names)
+    if view.data.image_shape and shown == 2 and "MVU" in panels:
+        rows = drawn_rows(len(view.data.X), 2_000)
+        add_thumbnails(figure, list(panels).index("MVU"), panels["MVU"], view.data, rows)
+    return figure
 
 
 def _is_strip(truth: np.ndarray) -> bool:

@@ -11,6 +11,7 @@ import json
 from pathlib import Path
 
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
 
@@ -44,6 +45,8 @@ def open_page():
 
     def open_(page="mvu", /, **parameters):
         app = AppTest.from_file(str(ROUTER), default_timeout=PATIENCE)
+        # Left to itself, each AppTest searches every installed package for components.
+        app._bidi_component_manager = BidiComponentManager()
         if page != "mvu":
             # switch_page would need a run of the default page first; a deep link has none.
             app._page_hash = calc_hash(page)

@@ -59,10 +59,10 @@ def test_short_circuits_hold_the_roll_shut_until_they_are_cut(walk):
 def test_rods_lock_where_springs_do_not(walk):
     steps = walk("lock")
     app = next(steps)
-    assert disparity(load_dataset("s_curve", 120).X, film(app)["frames"][-1]) < 1e-3
+    assert disparity(load_dataset("s_curve", 150).X, film(app)["frames"][-1]) < 1e-3
     assert not film(app)["marked"] and "Exact lengths lock" in words(app)
     app = next(steps)
-    assert final_disparity(app, "s_curve") < 1e-3 and film(app)["steps"][-1]["edge_error"] < 0.02
+    assert final_disparity(app, "s_curve") < 1e-3 and film(app)["steps"][-1]["edge_error"] < 0.01
 
 
 def test_the_trefoil_opens_through_a_fourth_dimension(walk):

@@ -5,6 +5,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from mvu_engine.datasets import load_dataset
+from tests.app.widgets import address
 
 
 def script():
@@ -51,10 +52,6 @@ def switch(app, page):
     app.session_state["page"] = page
     app.query_params = {}
     return app.run().session_state["shown"]
-
-
-def address(app):
-    return {name: np.ravel(value)[0] for name, value in app.query_params.items()}
 
 
 def test_a_link_restores_the_data():

@@ -37,7 +37,7 @@ def cold_server():
 
 @pytest.fixture
 def visit(browser, request):
-    """``visit(path, server=None, wait=True, dark=False, size=(1280, 720))`` gives a Page."""
+    """``visit(path, server=None, **options)`` gives a Page; `Visitor.open` has the options."""
     visitor = Visitor(browser)
 
     def visit_(path="/", server=None, **options):

@@ -99,10 +99,12 @@ class Visitor:
     def __init__(self, browser):
         self.browser, self.pages, self.faults = browser, [], []
 
-    def open(self, address, *, wait=True, dark=False, size=(1280, 720)):
+    def open(self, address, *, wait=True, dark=False, size=(1280, 720), still=False):
+        """With `still`, the visitor asks for reduced motion, so nothing plays by itself."""
         context = self.browser.new_context(
             viewport={"width": size[0], "height": size[1]},
             color_scheme="dark" if dark else "light",
+            reduced_motion="reduce" if still else "no-preference",
         )
         context.set_default_timeout(PATIENCE * 1000)
         context.route(_is_outside, self._refuse)
