@@ -12,7 +12,7 @@ _MEMORY = 4  # longer costs more per step than it saves in steps
 
 
 class Descent:
-    """Minimises −⟨C, U Uᵀ⟩ + Σ (w_e / 2) (r_e + y_e / σ)², with w = σ / (1 + σ / ν).
+    """Minimises −⟨C, U Uᵀ⟩ + Σ (w_e / 2) (r_e + y_e / σ_e)², with w = σ / (1 + σ / ν).
 
     This is the proximal method of multipliers. The springs w are far softer than the problem's
     ν, which keeps the minimisation well conditioned, and updating the multipliers y makes up the
@@ -20,9 +20,13 @@ class Descent:
     L-BFGS offers neither that nor a preconditioner, without which a long sheet barely moves.
     """
 
-    def __init__(self, form: FactoredForm, U: np.ndarray, y: np.ndarray, penalty: float) -> None:
+    def __init__(
+        self, form: FactoredForm, U: np.ndarray, y: np.ndarray, penalty: np.ndarray
+    ) -> None:
         self.form, self.U, self.y, self.penalty = form, U.copy(), y, penalty
         self._springs = penalty / (1 + penalty * form.compliance)
+        self._weights = self._springs if form.mixing is None else abs(form.mixing).T @ self._springs
+        self._precondition = form.preconditioner(self._weights)
         self._differences = form.rows @ U
         self._CU = form.C @ U
         self._strains = form.values(U) - form.rhs
@@ -66,12 +70,12 @@ class Descent:
         return (gradient @ self._differences - self._CU).ravel()
 
     def _direction(self, gradient: np.ndarray) -> np.ndarray:
-        """The two-loop recursion, with the Laplacian's inverse as the first guess."""
+        """The two-loop recursion, with the inverse of the springs' Laplacian L as the first guess."""
         vector, shares = -gradient, []
         for step, change, curvature in reversed(self._memory):
             shares.append(blas.ddot(step, vector) / curvature)
             blas.daxpy(change, vector, a=-shares[-1])
-        vector = self.form.precondition(vector.reshape(self.U.shape)).ravel()
+        vector = self._precondition(vector.reshape(self.U.shape)).ravel()
         vector *= self._scaling
         for (step, change, curvature), share in zip(self._memory, reversed(shares), strict=True):
             blas.daxpy(step, vector, a=share - blas.ddot(change, vector) / curvature)
@@ -99,4 +103,4 @@ class Descent:
         self._CU += length * pull
         blas.daxpy(differences.ravel(), self._differences.ravel(), a=length)
         self._strains += length * (linear + length * quadratic)
-        return direction.ravel(), length**2 * squares.sum()
+        return direction.ravel(), length**2 * (self._weights @ squares)

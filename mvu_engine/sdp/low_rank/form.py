@@ -1,11 +1,13 @@
 """The standard form with X = U Uᵀ, in which nothing is larger than the edges times the rank."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg, eigsh
 
 from mvu_engine.graph.factorization import factorize, has_sparse_factor
-from mvu_engine.sdp.low_rank.two_level import two_level_inverse
+from mvu_engine.sdp.low_rank.two_level import cells_of, two_level_inverse
 from mvu_engine.sdp.objective import Objective
 from mvu_engine.sdp.problem import Problem
 from mvu_engine.sdp.report import Step
@@ -16,7 +18,7 @@ _DENSE_SIZE = 40  # ARPACK needs more dimensions than Lanczos vectors
 
 
 class FactoredForm(StandardForm):
-    """C stays sparse plus low rank. `precondition` applies the Laplacian's inverse, or nearly."""
+    """C stays sparse plus low rank. `factorizes`: the Laplacian has a sparse factor."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -28,14 +30,18 @@ class FactoredForm(StandardForm):
         upper = sparse.csr_array((lengths, problem.edges.T.astype(np.int32)), shape)
         adjacency = upper + upper.T
         self.factorizes = has_sparse_factor(adjacency)
-        self.precondition = (
-            factorize(self.laplacian).solve
-            if self.factorizes
-            else two_level_inverse(self.laplacian, adjacency, self.offsets)
-        )
+        self._cells = None if self.factorizes else self.offsets @ cells_of(adjacency)
+        self._smooth = self.preconditioner(self.unmix(self.on_edges(1.0)))
         objective = problem.objective.in_basis(self.basis)
         self.scale = self._largest_eigenvalue(objective)
         self.C = objective * (1 / self.scale)
+
+    def preconditioner(self, weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """The inverse, or nearly, of the Laplacian with these (p,) weights on the pairs."""
+        laplacian = self.columns @ sparse.diags_array(weights) @ self.rows
+        if self._cells is None:
+            return factorize(laplacian).solve
+        return two_level_inverse(laplacian, self._cells)
 
     def start(self, rank: int) -> np.ndarray:
         """(N, rank) the data's leading components, at the scale that fits the edges best."""
@@ -54,7 +60,7 @@ class FactoredForm(StandardForm):
         The noise is smoothed so that it strains all edges alike, by about a tenth of a per cent.
         """
         pushes = np.random.default_rng(rank).standard_normal((len(self.rows.indptr) - 1, rank))
-        noise = self.precondition(self.columns @ pushes)
+        noise = self._smooth(self.columns @ pushes)
         noise *= np.sqrt(1e-3 / self.values(noise)[: self.n_edges].mean())
         return np.pad(U, [(0, 0), (0, rank - U.shape[1])]) + noise
 
@@ -90,7 +96,7 @@ class FactoredForm(StandardForm):
             largest, extreme = values[-1], values[np.argmax(np.abs(values))]
         else:
             shape = self.laplacian.shape
-            rough = LinearOperator(shape, self.precondition, dtype=float)
+            rough = LinearOperator(shape, self._smooth, dtype=float)
             exact = LinearOperator(
                 shape, lambda v: cg(self.laplacian, v, M=rough, rtol=1e-9)[0], dtype=float
             )

@@ -15,7 +15,7 @@ _MAX_RANK = 48
 _UNFOLDING = (1, 1, 2, 2, 2, 3, 3, 4, 5, 7, 10, 20)  # steps between the first iterates
 _ROUND = 60  # steps between the later ones
 _UPDATES = 4  # of the multipliers, in a round of settling
-# The penalty σ of each phase; after the first, as a multiple of the typical tension.
+# The penalty σ of each phase; after the first, as a multiple of each edge's load.
 _UNFOLD, _SETTLE, _PROVE, _TIGHTEN = 10.0, 25.0, 0.25, 250.0
 # The rank grows while the least used dimension holds more than this share; late on, the second.
 _CROWDED, _BARELY_CROWDED = 3e-4, 1e-5
@@ -39,7 +39,8 @@ class Schedule:
         self._form, self._tol = form, tol
         self._max_rank = min(_MAX_RANK, form.size)
         rank = min(self._max_rank, 6 if form.problem.start.shape[1] <= 3 else 12)
-        self._descent = Descent(form, form.start(rank), form.on_edges(0.0), _UNFOLD)
+        penalty = np.full(len(form.rhs), _UNFOLD)
+        self._descent = Descent(form, form.start(rank), form.on_edges(0.0), penalty)
         self._bound: float | None = None
         self._work = 0.0
 
@@ -48,28 +49,33 @@ class Schedule:
         for steps in _UNFOLDING:
             self._run(self._descent, steps)
             yield self._state()
-        y = self._descent.tensions
+        form, y = self._form, self._descent.tensions
         for cycle in count(1):
-            rounds, tension = 2 ** min(cycle, MAX_DOUBLINGS), self._descent.typical_tension
-            self._descent = Descent(self._form, self._descent.U, y, _SETTLE * tension)
+            rounds, typical = 2 ** min(cycle, MAX_DOUBLINGS), self._descent.typical_tension
+            # A bridge can bear a thousand times the typical tension, and needs springs to match.
+            loads, multipliers = np.maximum(np.abs(y), typical), y
             for index in range(rounds + 1):
-                if index < rounds:
-                    self._grow(_CROWDED if index or cycle <= 2 else _BARELY_CROWDED)
+                crowded = _CROWDED if index or cycle <= 2 else _BARELY_CROWDED
+                U = self._grown(crowded) if index < rounds else self._descent.U
+                self._descent = Descent(form, U, multipliers, _SETTLE * loads)
                 y = self._settle()
+                loads, multipliers = np.maximum(np.abs(y), typical), self._descent.y
                 yield self._state()
-            if self._form.factorizes:
-                self._prove(Descent(self._form, self._descent.U, y, _PROVE * tension), rounds)
-            self._descent = Descent(self._form, self._descent.U, y, _TIGHTEN * tension)
+            if form.factorizes:
+                self._prove(Descent(form, self._descent.U, y, _PROVE * loads), rounds)
+            # An error δ in a multiplier costs ν (δ / σ)², so light loads need more than their share.
+            tight = np.maximum(_TIGHTEN * loads, 3.5 * np.sqrt(form.problem.stiffness * loads))
+            self._descent = Descent(form, self._descent.U, y, tight)
             for remaining in reversed(range(rounds // 2)):
                 self._run(self._descent, _ROUND)
                 self._descent.update_multipliers()
                 yield self._state(0 if remaining else cycle)
 
-    def _grow(self, crowded: float) -> None:
-        old, rank = self._descent, self._descent.U.shape[1]
-        if rank < self._max_rank and self._form.weakest_share(old.U) > crowded:
-            U = self._form.widened(old.U, min(self._max_rank, rank + (rank + 1) // 2))
-            self._descent = Descent(self._form, U, old.y, old.penalty)
+    def _grown(self, crowded: float) -> np.ndarray:
+        U, rank = self._descent.U, self._descent.U.shape[1]
+        if rank < self._max_rank and self._form.weakest_share(U) > crowded:
+            return self._form.widened(U, min(self._max_rank, rank + (rank + 1) // 2))
+        return U
 
     def _settle(self) -> np.ndarray:
         """One round. Returns the multipliers' mean over it, which is less noisy than the last."""
