@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import errno
 import os
+import signal
 import socket
 import sys
 from collections.abc import Sequence
@@ -39,6 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"mvu: {error}", file=sys.stderr)
         return 2
     print(_welcome(options.host, options.port), flush=True)
+    # The server shuts down on Ctrl+C, then passes it on to Streamlit, which would call it an abort.
+    signal.signal(signal.SIGINT, lambda *_: sys.exit(0))
     streamlit.main(["run", str(ROOT / "app.py"), *streamlit_flags(options.host, options.port)])
     return 0
 

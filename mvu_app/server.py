@@ -9,6 +9,7 @@ import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
+from typing import Any
 
 from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
@@ -51,7 +52,8 @@ async def _sweep_forever() -> None:
 
 def forget_closed_tabs(server: runtime.Runtime) -> None:
     """Free the uploads of expired sessions, which Streamlit keeps until another tab closes."""
-    server._session_mgr.list_sessions()  # Listing them drops the expired.
+    sessions: Any = server._session_mgr
+    sessions._session_storage._cache.expire()
     gc.collect()
 
 

@@ -1,6 +1,7 @@
 import time
 from dataclasses import replace
 
+import psutil
 import pytest
 
 from mvu_app.jobs.model import Call, Visitor
@@ -27,6 +28,13 @@ def until(condition):
     while not condition():
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.005)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def outcome(ticket):

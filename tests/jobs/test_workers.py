@@ -15,7 +15,7 @@ from mvu_app.jobs.settings import MEGABYTE, Settings
 from mvu_app.tasks import Progress
 from mvu_engine import MVU
 from tests.jobs import tasks
-from tests.jobs.conftest import SETTINGS, TIMEOUT, Desk, outcome, until
+from tests.jobs.conftest import SETTINGS, TIMEOUT, Desk, has_ended, outcome, until
 
 
 @pytest.mark.parametrize(
@@ -110,14 +110,8 @@ def test_a_busy_worker_ends_when_its_server_is_killed(tmp_path):
         run.kill()
         run.wait(TIMEOUT)
 
-    def ended(process):
-        try:
-            return process.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
     assert workers
-    until(lambda: all(map(ended, workers)))
+    until(lambda: all(map(has_ended, workers)))
 
 
 def test_the_solver_callback_reports_a_bar_that_fills():

@@ -1,6 +1,7 @@
 import socket
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 
@@ -13,6 +14,7 @@ def streamlit_arguments(monkeypatch):
     calls = []
     monkeypatch.setattr("streamlit.web.cli.main", calls.extend)
     monkeypatch.setattr(command, "_check_address", lambda host, port: None)
+    monkeypatch.setattr(command, "signal", Mock())
     monkeypatch.delenv("STREAMLIT_SERVER_ALLOWED_HOSTS", raising=False)
     return calls
 
