@@ -11,6 +11,8 @@ from mvu_engine.sdp.report import Step
 from mvu_engine.sdp.standard_form import Rows, StandardForm
 from mvu_engine.spectral.kernel_pca import Factor
 
+BLOCK = 64  # rows handled at a time, so that the work stays in the cache
+
 
 def times(rows: Rows, matrix: np.ndarray) -> np.ndarray:
     """rows @ matrix, for sparse or dense rows."""
@@ -23,6 +25,7 @@ class ConicForm(StandardForm):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self._entries = _outer_products(self.rows) if sparse.issparse(self.rows) else None
+        self.blocks = [self.rows[at : at + BLOCK] for at in range(0, self.rows.shape[0], BLOCK)]
         laplacian = self.adjoint(self.on_edges(1.0))
         factor = dense.cholesky(laplacian.toarray() if sparse.issparse(laplacian) else laplacian)
         if factor is None:
@@ -38,6 +41,14 @@ class ConicForm(StandardForm):
         if self._entries is None:
             return self.mix(np.einsum("ij,ij->i", dense.product(self.rows, matrix), self.rows))
         return self.mix(self._entries @ matrix.ravel())
+
+    def apply_product(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """A(left @ right) for a symmetric `left`, without the N³ work of the product."""
+        right = np.ascontiguousarray(right.T)
+        parts = [
+            np.einsum("ij,ij->i", times(rows, left), times(rows, right)) for rows in self.blocks
+        ]
+        return self.mix(np.concatenate(parts))
 
     def slack(self, y: np.ndarray) -> np.ndarray:
         """Z = A*(y) − C."""
@@ -65,6 +76,16 @@ class ConicForm(StandardForm):
         """The factor, at most 1, that brings X within the inequalities."""
         bounded = slice(self.n_slacks)
         return 1 / float((self.apply(X)[bounded] / self.rhs[bounded]).max(initial=1.0))
+
+    def unearned(self, X: np.ndarray, y: np.ndarray, step: Step) -> float:
+        """The share of the objective that X may owe to its violations of equalities.
+
+        Where the constraints leave no interior, y is huge. Tiny violations then buy so much that
+        the objective can meet the bound by accident, far from the optimum.
+        """
+        is_equality = (self.compliance == 0) & (np.arange(len(y)) >= self.n_slacks)
+        bought = (y * (self.apply(X) - self.rhs))[is_equality].sum()
+        return abs(float(bought)) / max(abs(step.objective) / self.scale, 1e-3)
 
     def measure(
         self, X: np.ndarray, bound: float | None, iteration: int, seconds: float

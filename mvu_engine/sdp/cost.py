@@ -38,7 +38,7 @@ def estimate_cost(
         return Cost(solver, 0.5 + 2e-5 * n**3, 400 * n**2 + 1e3 * m)
     iterations = {"soft": 17, "at_most": 25}.get(isometry, 40)
     seconds = iterations * (0.003 + (m**3 / 3 + 8 * n**3) / 7e10 + 5e-9 * m**2)
-    exact = Cost("interior_point", seconds, 8 * (m**2 + 18 * n**2))
+    exact = Cost("interior_point", seconds, 12 * m**2 + 144 * n**2)
     if solver == "auto" and isometry == "soft" and seconds > QUICK_SECONDS:
         return estimate_cost(n_points, n_edges, isometry, "low_rank")
     return exact

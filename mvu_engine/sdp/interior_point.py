@@ -1,7 +1,7 @@
 """The exact solver: Mehrotra's predictor-corrector with the HKM direction.
 
-See standard_form.py for the primal and the dual. The dual stays feasible throughout, as each Cholesky
-factorisation of Z shows, so every iterate comes with a proven bound.
+See standard_form.py for the primal and the dual. The dual stays feasible throughout, as each
+Cholesky factorisation of Z shows, so every iterate comes with a proven bound.
 """
 
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from time import perf_counter
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import LinAlgError
 
 from mvu_engine.sdp import dense
 from mvu_engine.sdp.conic import ConicForm, times
@@ -61,7 +62,7 @@ def solve(
         X = point.X if shrinkage == 1 else shrinkage * point.X
         step, violation = form.measure(X, bound, len(history), perf_counter() - began)
         history.append(step)
-        errors.append(max(form.gap(step), violation))
+        errors.append(max(form.gap(step), violation, form.unearned(X, point.y, step)))
         stop = callback and callback(Iterate(step, partial(form.kernel, X), problem.weights))
         if stop or errors[-1] <= min(errors):
             kept = X, point.y, step
@@ -74,10 +75,13 @@ def solve(
             status = "infeasible"
         elif step.iteration >= (max_iter or MAX_ITER):
             status = "iteration_limit"
-        elif _has_stalled(errors) or (following := _advance(form, schur, point)) is None:
+        elif _has_stalled(errors):
             status = "stalled"
         else:
-            point = following
+            try:
+                point = _advance(form, schur, point, tol)
+            except LinAlgError:
+                status = "stalled"
 
     X, y, step = kept
     report = Report.of(step, status, "interior_point", history)
@@ -97,18 +101,17 @@ def _starting_point(form: ConicForm) -> _Point:
     return _Point(X, (form.rhs - form.apply(X))[: form.n_slacks], X_factor, y, Z, Z_factor)
 
 
-def _advance(form: ConicForm, schur: SchurSystem, point: _Point) -> _Point | None:
-    """One predictor-corrector step, or None where rounding error allows no further one."""
+def _advance(form: ConicForm, schur: SchurSystem, point: _Point, tol: float) -> _Point:
+    """One predictor-corrector step. Raises LinAlgError where rounding error allows no further one."""
     X, s, y, bounded = point.X, point.s, point.y, slice(form.n_slacks)
     Z_inverse = dense.inverse(point.Z_factor)
     diagonal = form.compliance.copy()
     diagonal[bounded] = s / y[bounded]
-    if not schur.factorize(X, Z_inverse, diagonal):
-        return None
+    schur.factorize(X, Z_inverse, diagonal)
 
     def direction(rhs: np.ndarray, Z_target: np.ndarray | None, s_target: np.ndarray) -> _Direction:
         """Newton's step towards Z X = Z_target and y s = s_target."""
-        dy = schur.solve(rhs)
+        dy = schur.solve(rhs, tol if Z_target is None else tol / 10)
         dZ = form.adjoint(dy)
         change = times(dZ, X)
         if Z_target is not None:
@@ -127,18 +130,15 @@ def _advance(form: ConicForm, schur: SchurSystem, point: _Point) -> _Point | Non
     Z_target *= -1
     np.einsum("ii->i", Z_target)[:] += mu
     s_target = mu - predictor.s * predictor.y[bounded]
-    rhs += form.apply(dense.product(Z_inverse, Z_target))
+    rhs += form.apply_product(Z_inverse, Z_target)
     rhs[bounded] += s_target / y[bounded]
     corrector = direction(rhs, Z_target, s_target)
 
     lengths = _longest_steps(point, corrector, 12)
     share = 0.7 + 0.25 * min(1.0, *lengths)  # keep further from the boundary when steps are short
     primal, dual = (min(1.0, share * length) for length in lengths)
-    moved_X = _backtrack(lambda length: X + length * corrector.X, primal)
-    moved_Z = _backtrack(lambda length: form.slack(y + length * corrector.y), dual)
-    if moved_X is None or moved_Z is None:
-        return None
-    (primal, X, X_factor), (dual, Z, Z_factor) = moved_X, moved_Z
+    primal, X, X_factor = _backtrack(lambda length: point.X + length * corrector.X, primal)
+    dual, Z, Z_factor = _backtrack(lambda length: form.slack(y + length * corrector.y), dual)
     return _Point(X, s + primal * corrector.s, X_factor, y + dual * corrector.y, Z, Z_factor)
 
 
@@ -177,13 +177,13 @@ def _longest_steps(point: _Point, direction: _Direction, effort: int) -> tuple[f
 
 def _backtrack(
     matrix_at: Callable[[float], np.ndarray], length: float
-) -> tuple[float, np.ndarray, np.ndarray] | None:
+) -> tuple[float, np.ndarray, np.ndarray]:
     """The first of ever shorter steps whose matrix has a Cholesky factor, with both."""
     for shortening in (1.0, 0.85, 0.7, 0.5, 0.25, 0.1, 0.01):
         matrix = matrix_at(shortening * length)
         if (factor := dense.cholesky(matrix)) is not None:
             return shortening * length, matrix, factor
-    return None
+    raise LinAlgError("No step stays inside the cone.")
 
 
 def _has_stalled(errors: list[float]) -> bool:

@@ -1,56 +1,99 @@
 """The Schur complement system of the interior-point solver, where most of its time goes."""
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import LinAlgError, blas, lapack
 
-from mvu_engine.sdp.conic import ConicForm, times
+from mvu_engine.sdp.conic import BLOCK, ConicForm, times
 
-_BLOCK = 64  # columns built at a time, so that the work stays in the cache
 _RIDGES = (0.0, 1e-13, 1e-11, 1e-9, 1e-7)
+_SINGLE_FROM = 1000  # constraints; below this, single precision saves less than it costs
+_SINGLE_RIDGE = 1e-6
+_REFINEMENTS = 15
 
 
 class SchurSystem:
     """M = (P X Pᵀ) ∘ (P Z⁻¹ Pᵀ) + D: every constraint has rank one, hence the plain product.
 
-    One triangle is built into one buffer, which LAPACK factorises in place.
+    One triangle is built into one buffer. While M is well conditioned, which is for all but the
+    last few iterations, a copy is factorised in single precision at twice the speed, and conjugate
+    gradients on M restore the accuracy. From then on LAPACK factorises the buffer in place.
+
+    Raises LinAlgError where M is not positive definite to working precision, even with a ridge.
     """
 
     def __init__(self, form: ConicForm) -> None:
-        self._mixing = form.mixing
+        self._form = form
         count = form.rows.shape[0]
         self._buffer = np.zeros((count, count))
         self._factor = self._buffer
-        self._blocks = [
-            (start, form.rows[start : start + _BLOCK], form.rows[: start + _BLOCK])
-            for start in range(0, count, _BLOCK)
-        ]
+        is_large = count >= _SINGLE_FROM and form.mixing is None
+        self._single = np.zeros((count, count), np.float32) if is_large else None
+        self._earlier = [form.rows[: start + BLOCK] for start in range(0, count, BLOCK)]
 
-    def factorize(self, X: np.ndarray, Z_inverse: np.ndarray, diagonal: np.ndarray) -> bool:
-        """False if M is not positive definite to working precision even with a ridge."""
+    def factorize(self, X: np.ndarray, Z_inverse: np.ndarray, diagonal: np.ndarray) -> None:
+        """Prepare to solve with the M of this iterate."""
+        self._parts = X, Z_inverse, diagonal
         for ridge in _RIDGES:
             matrix = self._assemble(X, Z_inverse)
             entries = np.einsum("ii->i", matrix)
             entries += diagonal + ridge * (entries + (entries == 0))
-            self._factor, failed = lapack.dpotrf(
-                matrix.T, lower=True, clean=False, overwrite_a=True
-            )
-            if not failed:
-                return True
-        return False
+            if self._single is not None:
+                np.einsum("ii->i", self._single)[:] = entries * (1 + _SINGLE_RIDGE)
+                if self._cholesky(self._single):
+                    return
+                self._single = None
+            if self._cholesky(matrix):
+                return
+        raise LinAlgError("The Schur matrix is not positive definite.")
 
-    def solve(self, rhs: np.ndarray) -> np.ndarray:
-        """M⁻¹ rhs."""
-        half = blas.dtrsv(self._factor, rhs, lower=True)
-        return blas.dtrsv(self._factor, half, lower=True, trans=True)
+    def solve(self, rhs: np.ndarray, accuracy: float) -> np.ndarray:
+        """M⁻¹ rhs, with no residual above `accuracy` if double precision allows."""
+        if self._single is not None:
+            if (solution := self._refined(rhs, accuracy)) is not None:
+                return solution
+            self._single = None
+            self.factorize(*self._parts)
+        return self._substitute(rhs)
 
+    def _refined(self, rhs: np.ndarray, accuracy: float) -> np.ndarray | None:
+        """Preconditioned conjugate gradients, stopped on the worst row as SciPy's cannot be."""
+        solution, direction, residual = np.zeros_like(rhs), np.zeros_like(rhs), rhs.copy()
+        previous = 1.0
+        for _ in range(_REFINEMENTS):
+            guess = self._substitute(residual)
+            overlap = blas.ddot(guess, residual)
+            direction = guess + overlap / previous * direction
+            image = blas.dsymv(1.0, self._buffer.T, direction, lower=True)
+            curvature, previous = blas.ddot(direction, image), overlap
+            if not (0 < curvature < np.inf and overlap > 0):
+                break
+            solution += overlap / curvature * direction
+            residual -= overlap / curvature * image
+            if np.abs(residual).max() <= accuracy:
+                return solution
+        return None
+
+    def _cholesky(self, matrix: np.ndarray) -> bool:
+        potrf = lapack.get_lapack_funcs("potrf", [matrix])
+        self._factor, failed = potrf(matrix.T, lower=True, clean=False, overwrite_a=True)
+        return not failed and bool(np.isfinite(self._factor[-1, -1]))
+
+    def _substitute(self, rhs: np.ndarray) -> np.ndarray:
+        trsv = blas.get_blas_funcs("trsv", [self._factor])
+        half = trsv(self._factor, rhs, lower=True)
+        return trsv(self._factor, half, lower=True, trans=True).astype(float)
+
+    @np.errstate(over="ignore")  # an entry beyond single precision fails that factorisation
     def _assemble(self, X: np.ndarray, Z_inverse: np.ndarray) -> np.ndarray:
-        for start, own, earlier in self._blocks:
-            np.multiply(
-                times(earlier, np.ascontiguousarray(times(own, X).T)),
-                times(earlier, np.ascontiguousarray(times(own, Z_inverse).T)),
-                out=self._buffer[: start + _BLOCK, start : start + _BLOCK],
-            )
-        if self._mixing is None:
+        for index, (own, earlier) in enumerate(zip(self._form.blocks, self._earlier, strict=True)):
+            block = times(earlier, np.ascontiguousarray(times(own, X).T))
+            block *= times(earlier, np.ascontiguousarray(times(own, Z_inverse).T))
+            place = slice(len(block)), slice(index * BLOCK, len(block))
+            self._buffer[place] = block
+            if self._single is not None:
+                self._single[place] = block
+        mixing = self._form.mixing
+        if mixing is None:
             return self._buffer
         pairs = np.triu(self._buffer) + np.triu(self._buffer, 1).T
-        return self._mixing @ np.ascontiguousarray((self._mixing @ pairs).T)
+        return mixing @ np.ascontiguousarray((mixing @ pairs).T)

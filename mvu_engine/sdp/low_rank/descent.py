@@ -70,7 +70,7 @@ class Descent:
         return (gradient @ self._differences - self._CU).ravel()
 
     def _direction(self, gradient: np.ndarray) -> np.ndarray:
-        """The two-loop recursion, with the inverse of the springs' Laplacian L as the first guess."""
+        """The two-loop recursion, from the inverse of the springs' Laplacian L."""
         vector, shares = -gradient, []
         for step, change, curvature in reversed(self._memory):
             shares.append(blas.ddot(step, vector) / curvature)

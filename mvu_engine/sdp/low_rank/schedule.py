@@ -63,7 +63,7 @@ class Schedule:
                 yield self._state()
             if form.factorizes:
                 self._prove(Descent(form, self._descent.U, y, _PROVE * loads), rounds)
-            # An error δ in a multiplier costs ν (δ / σ)², so light loads need more than their share.
+            # An error δ in a multiplier costs ν (δ / σ)², so light loads need extra stiffness.
             tight = np.maximum(_TIGHTEN * loads, 3.5 * np.sqrt(form.problem.stiffness * loads))
             self._descent = Descent(form, self._descent.U, y, tight)
             for remaining in reversed(range(rounds // 2)):
