@@ -5,6 +5,7 @@ import streamlit as st
 from mvu_app import controls, theme
 from mvu_app.picker import current_data
 from mvu_app.views import compare_linked, compare_runs, compare_scores, compare_tabs
+from mvu_engine.quality import MEASURES
 from mvu_engine.registry import METHODS
 
 TABS = {
@@ -13,22 +14,27 @@ TABS = {
     "shepard": "Shepard plot",
     "sweep": "Sweep over k",
 }
-USUAL = ("pca", "isomap", "lle", "tsne", "mvu")
+# Of LLE's two kernels, the shifted one gives the picture that textbooks show.
+USUAL = ("pca", "isomap", "lle_shifted", "tsne", "mvu")
+USUAL_WHEN_LARGE = ("pca", "laplacian", "landmark")
 
 theme.heading("Compare", "Every method keeps something, and gives up something else.")
 tab = controls.tabs(TABS)
 # The hole tells the methods apart; the plain roll is sparser, and short-circuits sooner.
 data = current_data("swiss_roll" if tab == "sweep" else "swiss_hole")
+usual = USUAL if len(data.X) <= compare_runs.LANDMARK_ROWS else USUAL_WHEN_LARGE
 
 with st.sidebar:
     if tab == "sweep":
-        wanted = compare_tabs.choose_sweep(data)
+        wanted = compare_tabs.choose_sweep(data, usual[-1])
     else:
         titles = {name: method.title for name, method in METHODS.items()}
-        methods = controls.choices("Methods", "methods", titles, USUAL)
+        methods = controls.choices("Methods", "methods", titles, usual)
         k = controls.neighbors(data)
         wanted = {titles[name]: (name, k) for name in methods}
-    options = compare_linked.display_options(data) if tab in ("side", "sweep") else {}
+    options = {}
+    if tab in ("side", "sweep"):
+        data, options = compare_linked.display_options(data)
     if tab == "side" and data.truth is not None:
         options["truth"] = controls.toggle("Show the true shape", "truth", True)
 
@@ -38,7 +44,7 @@ else:
     toolbar = st.container(horizontal=True, vertical_alignment="center", key="compare_toolbar")
     progress = st.container()
     picture = st.container() if tab == "scores" else theme.stage()
-    below, failures = st.container(), st.container()
+    failures, below = st.container(), st.container()
     entries = compare_runs.gather(data, wanted, progress, failures)
 
     with toolbar:
@@ -65,6 +71,8 @@ else:
     with below:
         if tab in ("side", "sweep"):
             compare_linked.list_rows(data, entries)
+        if tab == "scores":
+            compare_scores.explain(entries, list(MEASURES), timed=True)
         if tab == "sweep":
             compare_scores.explain(entries, [measure])
         if tab == "shepard":

@@ -52,10 +52,10 @@ def linked_figure(
         rows = np.flatnonzero(np.isfinite(distortions[0]))
         names = _row_names(names, rows)
         color = {
-            title: Coloring(np.zeros(len(rows)) if p.distortion is None else p.distortion[rows])
+            title: None if p.distortion is None else Coloring(p.distortion[rows])
             for title, p in panels.items()
         }
-    blank = np.full((len(rows), 2), np.nan)
+    blank = np.full((1, 2), np.nan)
     figure = embedding_grid(
         {title: blank if p.Y is None else p.Y[rows] for title, p in panels.items()},
         color,
@@ -65,6 +65,8 @@ def linked_figure(
     )
     if by_distortion and distortions:
         _share_color_bar(figure, rows)
+    else:
+        _list_classes_once(figure)
     if len(rows) < n_rows:
         footnote(figure, f"The {len(rows):,} scored rows of {n_rows:,}, chosen at random")
     for index, panel in enumerate(panels.values()):
@@ -103,7 +105,7 @@ def shepard_figure(
     axis = {"type": "log", "dtick": 1} if log else {"rangemode": "tozero", "nticks": 5}
     figure.update_xaxes(axis).update_yaxes(axis).update_annotations(font_size=15)
     figure.update_xaxes(title=f"Distance {space}", title_standoff=4, row=lines)
-    figure.update_yaxes(title="In the picture", title_standoff=4, col=1)
+    figure.update_yaxes(title="In the picture", title_standoff=12, col=1)
     return figure.update_layout(
         height=height,
         margin={"l": 4, "r": 4, "t": 30, "b": 8},
@@ -162,10 +164,21 @@ def _share_color_bar(figure: go.Figure, rows: np.ndarray) -> None:
     """One scale for all panels, so that colours compare; and row numbers of the whole data."""
     for trace in figure.data:
         trace.customdata = rows[trace.customdata]
-        trace.marker.coloraxis = "coloraxis"
-        trace.hovertemplate = "%{text}<br>Distortion %{marker.color:.3f}<extra></extra>"
+        if isinstance(trace.marker.color, str):  # the true shape, which is not scored
+            trace.marker.color = theme.GREY
+        else:
+            trace.marker.coloraxis = "coloraxis"
+            trace.hovertemplate = "%{text}<br>Distortion %{marker.color:.3f}<extra></extra>"
     scale = {"colorscale": theme.SEQUENTIAL, "colorbar": color_bar("Distortion")}
     figure.update_layout(coloraxis={"cmin": 0, "cmax": 1, **scale})
+
+
+def _list_classes_once(figure: go.Figure) -> None:
+    """Take the legend from the last panel that has points, since the first may have none."""
+    classes = [trace for trace in figure.data if trace.legendgroup]
+    drawn = {trace.legendgroup: trace for trace in classes if np.isfinite(trace.x).any()}
+    for trace in classes:
+        trace.showlegend = drawn.get(trace.legendgroup) is trace
 
 
 def _write_in_panel(figure: go.Figure, panel: int, message: str) -> None:

@@ -89,7 +89,7 @@ def alignment_figure(titles: Sequence[str], alignment: np.ndarray) -> go.Figure:
         showscale=False,
         xgap=2,
         ygap=2,
-        texttemplate="%{z:.2f}",
+        texttemplate="%{z:.3f}",
         textfont_size=15,
         hovertemplate="%{y} and %{x}: %{z:.4f}<extra></extra>",
     )

@@ -72,13 +72,8 @@ def project(
     X: np.ndarray,
     method: str,
     arguments: dict[str, Any],
-    labels: np.ndarray | None = None,
-    labeled: np.ndarray | None = None,
+    labels: np.ndarray | None,
 ) -> Projection:
-    """A generalised embedding. With `labels`, it learns from the `labeled` rows and places all."""
-    model = METHODS[method].build(**arguments)
-    if labels is None:
-        embedding = model.fit_transform(X)
-    else:
-        embedding = model.fit(X[labeled], labels[labeled]).transform(X)
-    return Projection(embedding, model.eigenvalues_[:2], tuple(model.notes_))
+    """A generalised embedding."""
+    model = METHODS[method].build(**arguments).fit(X, labels)
+    return Projection(model.embedding_, model.eigenvalues_[:2], tuple(model.notes_))

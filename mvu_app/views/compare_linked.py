@@ -1,7 +1,9 @@
 """Embeddings side by side, linked by a lasso, and the list of the rows that it caught."""
 
+import math
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,10 +22,11 @@ from mvu_engine.quality import align
 
 _CHART, _SELECTION = "embeddings", "compare_selection"
 _MAX_FEATURES, _MAX_IMAGES = 30, 300
+_SMALLEST_IMAGE = 8  # pixels along a side
 
 
-def display_options(data: Dataset) -> dict[str, bool]:
-    """The controls for how the points are drawn."""
+def display_options(data: Dataset) -> tuple[Dataset, dict[str, bool]]:
+    """The controls for how the points are drawn, and the data as images if the user says so."""
     color = controls.choice(
         "Colour by",
         "color",
@@ -32,10 +35,14 @@ def display_options(data: Dataset) -> dict[str, bool]:
         help="Distortion is how wrong a row's distances to its neighbours are in that picture: "
         "0 is unchanged, and 0.5 halved or doubled.",
     )
-    return {
-        "by_distortion": color == "distortion",
-        "thumbnails": bool(data.image_shape) and controls.toggle("Thumbnails", "thumbnails", True),
-    }
+    side, thumbnails = math.isqrt(data.X.shape[1]), False
+    if data.image_shape:
+        thumbnails = controls.toggle("Thumbnails", "thumbnails", True)
+    elif side >= _SMALLEST_IMAGE and side**2 == data.X.shape[1]:
+        how = "For a table whose features are the pixels of grey images, line by line."
+        if thumbnails := controls.toggle(f"Rows are {side} × {side} images", "images", help=how):
+            data = replace(data, image_shape=(side, side))
+    return data, {"by_distortion": color == "distortion", "thumbnails": thumbnails}
 
 
 def selection(data: Dataset) -> np.ndarray:
@@ -48,7 +55,7 @@ def toolbar(data: Dataset) -> None:
     """How to select, or how many rows are selected."""
     if count := len(selection(data)):
         rows = "1 row" if count == 1 else f"{count:,} rows"
-        st.markdown(f"**{rows} selected**, listed below.")
+        st.markdown(f"**{rows} selected**, listed below.", width="stretch")
         st.button("Clear", key="clear_selection", on_click=st.session_state.pop, args=[_SELECTION])
     else:
         st.caption("Drag round some points in any panel to light up the same rows in all.")

@@ -10,12 +10,18 @@ from streamlit.delta_generator import DeltaGenerator
 from mvu_app import jobs, text
 from mvu_app.downloads import download_panel
 from mvu_app.tasks.compare import Run, embed
+from mvu_engine import tsne
 from mvu_engine.comparison import Result, missing_input
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import Scores
 from mvu_engine.registry import METHODS
 from mvu_engine.sdp import estimate_cost
+from mvu_engine.spectral.distance_kernels import MAX_DENSE_POINTS
 
+LANDMARK_ROWS = 10_000
+"""Beyond this, pages offer Landmark MVU where they would offer MVU."""
+_ROW_LIMITS = {"isomap": MAX_DENSE_POINTS, "rbf": MAX_DENSE_POINTS, "tsne": tsne.MAX_POINTS}
+_QUICK_ROWS, _QUICK_SECONDS = 1_500, 1.0
 _EDGES_PER_NEIGHBOR = 0.6
 """Edges per point and unit of k: a little over a half, since most neighbours are mutual."""
 
@@ -58,20 +64,19 @@ def gather(
                 seconds = _estimate(len(data.X), method, k)
                 slot = f"compare:{title}"
                 run = jobs.background(slot, embed, bare, method, k, label=title, estimate=seconds)
+            if run and (error := run.result.error):
+                st.warning(text.markdown(error if error.startswith(title) else f"{title}: {error}"))
             entries[title] = Entry(method, k, run)
     return entries
 
 
 def report(data: Dataset, entries: Mapping[str, Entry]) -> None:
-    """Refusals, solves that fell short, and each note once, with the methods that it concerns."""
+    """Solves that fell short, and each note once, with the methods that it concerns."""
     notes: dict[str, list[str]] = {}
     for title, entry in entries.items():
         if entry.run is None:
             continue
         result = entry.run.result
-        if result.error:
-            named = result.error if result.error.startswith(title) else f"{title}: {result.error}"
-            st.warning(text.markdown(named))
         for note in result.notes:
             notes.setdefault(note, []).append(title)
         if result.status and result.status != "optimal":
@@ -94,7 +99,11 @@ def offer_downloads(data: Dataset, entries: Mapping[str, Entry]) -> None:
 
 
 def _estimate(n_rows: int, method: str, k: int | None) -> float | None:
-    """Seconds, for the methods that solve MVU's programme over every row."""
-    if k is None or method == "landmark" or not METHODS[method].estimator.endswith("MVU"):
+    """Seconds, where known. What is quick, a refusal above all, does not queue behind solves."""
+    if n_rows > _ROW_LIMITS.get(method, n_rows):
+        return _QUICK_SECONDS
+    if method in ("tsne", "landmark", "are"):
         return None
-    return estimate_cost(n_rows, round(_EDGES_PER_NEIGHBOR * n_rows * k)).seconds
+    if k is not None and METHODS[method].estimator.endswith("MVU"):
+        return estimate_cost(n_rows, round(_EDGES_PER_NEIGHBOR * n_rows * k)).seconds
+    return _QUICK_SECONDS if n_rows <= _QUICK_ROWS else None

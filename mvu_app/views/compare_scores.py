@@ -60,16 +60,19 @@ def scoreboard(data: Dataset, entries: Mapping[str, Entry]) -> None:
             for title, value in values.items()
         ]
     times = scores["seconds"].round(2)
-    cells["Time ↓"] = [_marked(f"{t:.2f} s", t == times.min() and len(times) > 1) for t in times]
+    cells["Time ↓"] = [
+        _marked(f"{t:.2f} s" if t else "under 0.01 s", t == times.min() and len(times) > 1)
+        for t in times
+    ]
+    cells = cells.reindex(list(entries), fill_value="–")
     st.table(cells.rename(index=text.markdown).rename_axis("Method"))
     if told and given_away in measures:
         given = "each row's place along the manifold" if data.labels is None else "every label"
         st.caption(f"† This method was given {given}, so the score flatters it and cannot win.")
-    explain(entries, measures, "**Time.** The fit alone, when this server first computed it.")
 
 
-def explain(entries: Mapping[str, Entry], measures: list[str], *more: str) -> None:
-    """How the scores were taken, and what each of `measures` means."""
+def explain(entries: Mapping[str, Entry], measures: list[str], timed: bool = False) -> None:
+    """How the scores were taken, and the meaning of those of `measures` that apply."""
     scores = next((entry.scores for entry in entries.values() if entry.scores), None)
     if scores is None:
         return
@@ -80,8 +83,11 @@ def explain(entries: Mapping[str, Entry], measures: list[str], *more: str) -> No
             f"{len(scores.distortion):,} rows."
         )
     st.caption(how)
-    meanings = [f"**{MEASURES[name].title}.** {MEASURES[name].meaning}" for name in measures]
-    st.markdown("  \n".join([*meanings, *more]))
+    shown = [MEASURES[name] for name in measures if name in scores.values]
+    meanings = [f"**{measure.title}.** {measure.meaning}" for measure in shown]
+    if timed:
+        meanings.append("**Time.** The fit alone, when this server first computed it.")
+    st.markdown("  \n".join(meanings))
 
 
 def _marked(cell: str, is_best: bool) -> str:

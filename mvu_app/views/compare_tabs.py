@@ -37,10 +37,10 @@ def shepard(data: Dataset, entries: Mapping[str, Entry]) -> None:
     compare_linked.show(figure, "shepard", len(panels))
 
 
-def choose_sweep(data: Dataset) -> dict[str, tuple[str, int]]:
+def choose_sweep(data: Dataset, usual_method: str) -> dict[str, tuple[str, int]]:
     """The sweep's controls. By title, the (method, k) of each of its runs."""
     titles = {name: method.title for name, method in METHODS.items() if method.uses_neighbors}
-    method = controls.choice("Method", "method", titles)
+    method = controls.choice("Method", "method", titles, usual_method)
     possible = [str(k) for k in _KS if k < len(data.X)]
     usual = [k for k in possible if k in ("3", "4", "5", "6", "8", "10")] or possible
     ks = controls.choices("Values of k", "ks", possible, usual, style="buttons")

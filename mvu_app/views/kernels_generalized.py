@@ -11,10 +11,10 @@ from mvu_app.figures.embedding import coloring, embedding_grid
 from mvu_app.figures.kernels import roweis_figure
 from mvu_app.tasks.kernels import Projection, project
 from mvu_app.views.kernels_notes import formula, show_notes
+from mvu_engine.comparison import fit_input
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import align
 from mvu_engine.registry import METHODS
-from mvu_engine.tables.preparation import NO_LABEL
 
 FORMS = {"graph_embedding": "Direct: Laplacian eigenmap", "lpp": "Linear: locality preserving"}
 # In the order of a square with r₁ across and r₂ up.
@@ -42,9 +42,9 @@ def graph_embedding(data: Dataset, k: int) -> None:
     embeddings = {title: result.embedding for title, result in results.items()}
     if results:
         values = (
-            f"**{(1 - r.eigenvalues).sum():.3g}** {t.split(':')[0]}" for t, r in results.items()
+            f"{t.split(':')[0]} **{(1 - r.eigenvalues).sum():.3g}**" for t, r in results.items()
         )
-        st.caption("Objective reached, lower being smoother: " + ", ".join(values).lower() + ".")
+        st.caption(f"Objective reached (lower is smoother): {', '.join(values).lower()}.")
         with theme.stage():
             figure = embedding_grid(embeddings, coloring(data), data.names)
             theme.show(figure, "graph_embedding", height="stretch")
@@ -67,8 +67,8 @@ def roweis(data: Dataset, r1: float, r2: float) -> None:
         r"\ U^\top [(1-r_2) I + r_2 S_W]\, U = I",
         "",
     )
-    labeled = np.zeros(0, bool) if data.labels is None else data.labels.astype(str) != NO_LABEL
-    if not labeled.any():
+    labels = fit_input(data, "roweis")
+    if labels is None:
         st.info(
             "Roweis discriminant analysis needs classes, and this data has no label column of "
             "classes. Choose Wine, Iris or Digits, or pick a label for your file."
@@ -77,7 +77,7 @@ def roweis(data: Dataset, r1: float, r2: float) -> None:
     chosen = f"r₁ = {r1:g}, r₂ = {r2:g}"
     with st.container(), jobs.batch("Projecting"):
         found = {
-            title: _project(title, data, "roweis", {"r1": a, "r2": b}, data.labels, labeled)
+            title: _project(title, data, "roweis", {"r1": a, "r2": b}, labels)
             for title, (a, b) in ({chosen: (r1, r2)} | CORNERS).items()
         }
     results = {title: result for title, result in found.items() if result is not None}
@@ -93,22 +93,18 @@ def roweis(data: Dataset, r1: float, r2: float) -> None:
         "scaled to equal trace first. The labels shaped these pictures, so clean gaps here do not "
         "prove that new rows would be classified well."
     )
-    call = METHODS["roweis"].source(r1=r1, r2=r2)
-    snippet: str | dict[str, str] = {"Roweis": call}
-    notes = [*data.notes, *results[chosen].notes]
-    if not labeled.all():
-        notes.append(f"{(~labeled).sum():,} rows have no label. They are placed, not learnt from.")
-        snippet = (
-            f"labeled = data.labels != {NO_LABEL!r}\n"
-            f"embedding = {call}.fit(X[labeled], data.labels[labeled]).transform(X)"
-        )
+    snippet = {"Roweis": METHODS["roweis"].source(r1=r1, r2=r2)}
     download_panel(data, {"Roweis": results[chosen].embedding}, snippet=snippet, key="roweis")
-    show_notes(notes)
+    show_notes([*data.notes, *results[chosen].notes])
 
 
 def _project(
-    title: str, data: Dataset, method: str, arguments: dict[str, Any], *labels: Any
+    title: str,
+    data: Dataset,
+    method: str,
+    arguments: dict[str, Any],
+    labels: np.ndarray | None = None,
 ) -> Projection | None:
     estimate = 0.5 if data.X.size <= _QUICK_ENTRIES else None
-    inputs = (data.X, method, arguments, *labels)
+    inputs = (data.X, method, arguments, labels)
     return jobs.background(title, project, *inputs, label=title, estimate=estimate)

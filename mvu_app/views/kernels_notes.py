@@ -80,7 +80,8 @@ HEAT_MAPS = (
 
 def formula(latex: str, words: str) -> None:
     """A formula and a short gloss, on one line."""
-    st.markdown(f"${latex}$ &emsp; {words}")
+    # A gloss that opens with a symbol would read as more of the formula.
+    st.markdown(f"${latex}$ &emsp; {'where ' * words.startswith('$')}{words}")
 
 
 def show_notes(notes: Iterable[str]) -> None:

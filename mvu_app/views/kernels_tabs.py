@@ -12,6 +12,7 @@ from mvu_app.downloads import download_panel
 from mvu_app.figures.embedding import coloring, drawn_rows, embedding_grid
 from mvu_app.figures.kernels import alignment_figure, gallery_figure, studies_figure
 from mvu_app.tasks import kernels as tasks
+from mvu_app.views.compare_runs import LANDMARK_ROWS
 from mvu_app.views.kernels_notes import HEAT_MAPS, RECIPES, formula, show_notes
 from mvu_engine.datasets import Dataset
 from mvu_engine.registry import METHODS
@@ -19,8 +20,6 @@ from mvu_engine.spectral.inspection import kernel_alignment
 
 KERNEL_ROWS = 400
 """Rows of a kernel that are drawn and aligned."""
-LANDMARK_ROWS = 10_000
-"""Beyond this, Landmark MVU stands in for MVU."""
 _QUICK_ROWS = 1_500
 
 
@@ -62,7 +61,8 @@ def one_kernel(request: Request, method: str) -> None:
     st.markdown(
         f"{HEAT_MAPS} Every row of the figure is the same kernel PCA: coordinate $k$ is the "
         r"$k$-th eigenvector times $\sqrt{\delta_k}$, the root of its eigenvalue. MVU alone has no "
-        r"formula for $K$: it maximises $\operatorname{tr} K$ while neighbours keep their distances."
+        r"formula for $K$: it maximises $\operatorname{tr} K$ while neighbours keep their "
+        "distances."
     )
     estimator = METHODS[method].build(**request.arguments(method))
     _finish(
@@ -90,7 +90,7 @@ def all_kernels(request: Request, show: str) -> None:
     rows = [
         f"| {METHODS[name].title} | ${r.formula}$ | {r.symbols} |" for name, r in RECIPES.items()
     ]
-    st.markdown("\n".join(["| Method | Kernel | |", "|---|---|---|", *rows]))
+    st.markdown("\n".join(["| Method | Kernel | In words |", "|---|---|---|", *rows]))
     _finish(request, studies)
 
 

@@ -105,7 +105,7 @@ class LLEKernel(PseudoInverseKernel):
                 "LLE could place anywhere. They were also rebuilt from the points linked to them."
             )
         residual = sparse.eye_array(len(points)) - lle_weights(points, pattern)
-        self.roughness = Roughness(residual.T @ residual, factorize=True)
+        self.roughness = Roughness(residual.T @ residual, must_factorize=True)
         if self.roughness.width > MAX_LLE_WIDTH:
             raise TooLargeError(
                 f"LLE cannot take these {len(points):,} rows: they spread in so many dimensions "

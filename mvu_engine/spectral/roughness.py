@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg, eigsh, splu
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg, eigsh
 
+from mvu_engine.graph.factorization import factorize
 from mvu_engine.spectral.kernel_pca import kernel_pca
 
 # Factorising costs about width³. Beyond this width a Laplacian's eigenvalues are usually far
@@ -21,12 +22,12 @@ _LIFT = 1e-14
 class Roughness:
     """A sparse (u, u) matrix A ⪰ 0 with A1 = 0, such as a Laplacian: yᵀAy is how rough y is.
 
-    `factorize` insists on a factorisation, for an A too ill-conditioned for anything else.
+    `must_factorize` insists on a factorisation, for an A too ill-conditioned for anything else.
     """
 
-    def __init__(self, matrix: sparse.sparray, factorize: bool = False) -> None:
+    def __init__(self, matrix: sparse.sparray, must_factorize: bool = False) -> None:
         self.matrix = sparse.csr_array(matrix)
-        self._must_factorize = factorize
+        self._must_factorize = must_factorize
 
     def __getstate__(self) -> dict[str, Any]:
         # SuperLU's factors cannot be pickled; they are made again if needed.
@@ -96,10 +97,7 @@ class Roughness:
             return lambda block: np.column_stack(
                 [cg(self.matrix, column, rtol=1e-8, M=jacobi)[0] for column in block.T]
             )
-        lifted = sparse.csc_array(self.matrix + sparse.diags_array(_LIFT * diagonal))
-        return splu(
-            lifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}
-        ).solve
+        return factorize(self.matrix + sparse.diags_array(_LIFT * diagonal)).solve
 
 
 def laplacian(affinities: sparse.sparray) -> Roughness:

@@ -50,7 +50,10 @@ class RoweisDiscriminantAnalysis(SpectralTransformer):
         self.r2 = r2
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
-        """Find the projection of the (n, d) rows of X, whose classes are the (n,) labels y."""
+        """Find the projection of the (n, d) rows of X, whose classes are the (n,) labels y.
+
+        Rows whose label is None or NaN are projected, but not learnt from.
+        """
         n_components = check_count("n_components", self.n_components)
         r1, r2 = check_fraction("r1", self.r1), check_fraction("r2", self.r2)
         if y is None and (r1 or r2):
@@ -62,8 +65,15 @@ class RoweisDiscriminantAnalysis(SpectralTransformer):
         classes = np.zeros(len(X), dtype=np.intp) if y is None else _classes(y, len(X))
         require_components(len(X), n_components)
         distinct_points(X)  # refuses rows that are all equal
-        span = span_of(X, np.ones(len(X)))
-        spread, constraint, notes = _scatters(span, classes, r1, r2)
+        known = classes >= 0
+        if not known.any() or not np.ptp(X[known], axis=0).any():
+            raise ValueError("Fewer than two different rows have a label. Label more rows.")
+        span = span_of(X[known], np.ones(known.sum()))
+        spread, constraint, notes = _scatters(span, classes[known], r1, r2)
+        if not known.all():
+            notes.append(
+                f"Rows without a label: {(~known).sum():,}. They are placed, not learnt from."
+            )
         values, vectors = linalg.eigh(spread, constraint)
         values, vectors = np.maximum(values[::-1], 0), vectors[:, ::-1]
         # At r1 = 1 the rank of R₁ is below the number of classes; the rest is rounding.
@@ -90,13 +100,11 @@ class RoweisDiscriminantAnalysis(SpectralTransformer):
 
 
 def _classes(y: ArrayLike, n_rows: int) -> np.ndarray:
+    """(n,) each row's class, or −1 where it has none."""
     labels = np.asarray(y, dtype=object)
     if labels.shape not in {(n_rows,), (n_rows, 1)}:
         raise ValueError(f"y has shape {labels.shape}. Pass one label for each of {n_rows} rows.")
-    classes = pd.factorize(labels.ravel())[0]
-    if missing := int((classes < 0).sum()):
-        raise ValueError(f"y is missing (NaN) in {missing} rows. Label those rows or drop them.")
-    return classes
+    return pd.factorize(labels.ravel())[0]
 
 
 def _scatters(

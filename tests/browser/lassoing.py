@@ -10,7 +10,7 @@ _POINTS = f"""() => {{
     const [x, y] = [trace.xaxis, trace.yaxis].map(
       (name) => plot._fullLayout[name[0] + 'axis' + name.slice(1)]);
     const lit = new Set(trace.selectedpoints ?? []);
-    (panels[trace.xaxis] ??= []).push(...Array.from(trace.customdata, (row, at) => ({{
+    (panels[trace.xaxis] ??= []).push(...Array.from(trace.customdata ?? [], (row, at) => ({{
       row,
       x: corner.x + x._offset + x.l2p(trace.x[at]),
       y: corner.y + y._offset + y.l2p(trace.y[at]),

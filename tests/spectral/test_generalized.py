@@ -101,6 +101,15 @@ def test_singular_within_class_scatter_collapses_classes_and_says_so():
     assert "collapses" in model.notes_[0]
 
 
+def test_rows_without_a_label_are_placed_but_not_learnt_from():
+    known = np.arange(178) % 3 > 0
+    model = Roweis(2, 0, 1).fit(WINE, np.where(known, CULTIVAR, None))
+    lda = LinearDiscriminantAnalysis(n_components=2).fit(WINE[known], CULTIVAR[known])
+    found, expected = model.embedding_, lda.transform(WINE)
+    assert_same_up_to_sign(found * linalg.norm(expected) / linalg.norm(found), expected, 1e-6)
+    assert "without a label: 60" in model.notes_[0]
+
+
 def test_two_classes_have_one_supervised_direction():
     model = Roweis(2, 1, 0).fit(WINE, CULTIVAR == 0)
     assert not model.embedding_[:, 1].any()
@@ -109,7 +118,7 @@ def test_two_classes_have_one_supervised_direction():
 
 @pytest.mark.parametrize(
     ("labels", "message"),
-    [(None, "requires y"), ([1, 2], "one label for each"), (["a", None] * 89, "missing")],
+    [(None, "requires y"), ([1, 2], "one label for each"), ([None] * 178, "Label more rows")],
 )
 def test_bad_labels_are_refused(labels, message):
     with pytest.raises(ValueError, match=message):
