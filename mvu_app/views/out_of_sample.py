@@ -23,6 +23,8 @@ from mvu_engine.tables import Preparation, Prepared, Table, prepare, wording
 
 TITLES = {"eigenfunctions": "Eigenfunctions", "kernel_mapping": "Kernel mapping"}
 WIDTH_NAMES = {"eigenfunctions": "Bandwidth", "kernel_mapping": "γ"}
+UNSTABLE = 0.1
+"""A refit that moves the training rows by more than this share is no longer the same picture."""
 LANDMARK_ROWS = 20_000
 """Beyond this many rows, Landmark MVU learns the embedding that the maps extend."""
 
@@ -66,6 +68,11 @@ def held_out_tab(data: Dataset, settings: Settings, share: float, seed: int) -> 
     }
     far = next(iter(placed.values())).far
     _flag(far, names)
+    if (moved := relative_error(Y, target[~held], Y)) > UNSTABLE:
+        st.info(
+            f"**The refit found another shape:** it moves even the training rows by {moved:.0%}. "
+            "The held-out rows changed the neighbour graph, which adds to the errors below."
+        )
     with _picture(
         placement_grid(Y, panels, names, target[held]),
         f"MVU learnt from {len(Y):,} rows, and each map placed the other {held.sum():,}. "
@@ -78,8 +85,7 @@ def held_out_tab(data: Dataset, settings: Settings, share: float, seed: int) -> 
     _scoreboard(placed, errors, refit)
     st.caption(
         "The error is the RMS distance from a full refit, as a share of the embedding's RMS "
-        "radius. The refit also moves the training rows, by "
-        f"{relative_error(Y, target[~held], Y):.2%}, which no map can foresee."
+        f"radius. The refit also moves the training rows, by {moved:.2%}, which no map can foresee."
     )
     _notes(data, trained, refit)
 

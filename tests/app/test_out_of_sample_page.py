@@ -15,3 +15,9 @@ def test_a_large_table_is_learnt_by_landmarks_and_says_so(open_page, monkeypatch
     app = open_page("out-of-sample", data="helix", n=60, tab="new", map="kernel_mapping")
     assert any("Landmark MVU learns" in caption.value for caption in app.caption)
     assert "Far from the training data: 4 of 34" in app.warning[0].value
+
+
+def test_a_refit_of_another_shape_is_pointed_out(open_page):
+    # With a fifth of its few points gone, the helix's turns are joined to one another.
+    app = open_page("out-of-sample", data="helix", n=60, k=4, bandwidth=2, gamma=2, eta=1e-4)
+    assert "The refit found another shape" in app.info[0].value

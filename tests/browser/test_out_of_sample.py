@@ -10,7 +10,7 @@ from tests.browser.driving import control, in_view, settle
 
 
 def open_tab(visit, query):
-    page = visit(f"/out-of-sample?data=helix&n=60&{query}")
+    page = visit(f"/out-of-sample?data=s_curve&n=100&{query}")
     assert in_view(control(page, "out_of_sample"))
     assert page.locator(".katex-display").count() and not page.locator(".katex-error").count()
     return page
@@ -28,15 +28,15 @@ def upload(page, field, table):
 
 
 def test_held_out_rows_show_a_poor_width(visit):
-    page = open_tab(visit, "tab=held&k=4&gamma=16&eta=0.0001")
+    page = open_tab(visit, "tab=held&gamma=16&eta=0.0001")
     tuned, wide = map(float, re.findall(r"error ([\d.]+)%", picture(page)))
     assert tuned < 5 < wide
     assert "Where a full refit puts it" in picture(page)
-    assert in_view(page.get_by_text("placed the other 12. Solving again"))
+    assert in_view(page.get_by_text("placed the other 20. Solving again"))
 
 
 def test_validation(visit):
-    page = open_tab(visit, "tab=validation&k=4")
+    page = open_tab(visit, "tab=validation")
     assert all(words in picture(page) for words in ("Bandwidth", "γ", "η = 10⁻⁶", "Chosen"))
 
 
