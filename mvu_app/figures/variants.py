@@ -23,8 +23,11 @@ def paths_figure(
     time = Coloring(np.arange(len(next(iter(paths.values())))))
     figure = embedding_grid(paths, time, names, columns=len(paths), height=height)
     figure.update_traces(mode="lines+markers", line={"color": theme.GREY, "width": 1.2})
+    marker = {"color": theme.VERMILION, "size": 13, "symbol": "circle-open", "line_width": 2.5}
     for column, path in enumerate(paths.values(), 1):
-        figure.add_trace(_rings(path[[current]], showlegend=False), 1, column)
+        x, y = path[[current]].T
+        ring = go.Scatter(x=x, y=y, mode="markers", marker=marker, hoverinfo="skip")
+        figure.add_trace(ring.update(showlegend=False), 1, column)
     return figure
 
 
@@ -63,16 +66,19 @@ def scores_figure(found: Suspects, kind: str, height: int) -> go.Figure:
     return titled(figure, f"{kind.capitalize()} scores", height).update_layout(legend=_BELOW)
 
 
-def mark_landmarks(figure: go.Figure, points: np.ndarray) -> go.Figure:
-    """Add the (m, 1 to 3) landmarks to a figure of one panel."""
-    if points.shape[1] < 3:
-        flat = np.pad(points, ((0, 0), (0, 2 - points.shape[1])))
-        return figure.add_trace(_rings(flat, showlegend=False))
-    x, y, z = points.T
-    marker = {"color": theme.VERMILION, "size": 5, "symbol": "diamond"}
-    return figure.add_scatter3d(
-        x=x, y=y, z=z, mode="markers", marker=marker, hoverinfo="skip", showlegend=False
+def mark_landmarks(figure: go.Figure, points: np.ndarray, row: int = 1) -> go.Figure:
+    """Add the (m, 1 to 3) landmarks to one panel of a column."""
+    places = np.pad(points, ((0, 0), (0, max(0, 2 - points.shape[1]))))
+    marker = {"color": theme.VERMILION, "size": 4 if points.shape[1] == 3 else 8}
+    # Of the points' own kind, since WebGL would cover markers drawn in SVG.
+    marks = type(figure.data[0])(
+        **dict(zip("xyz", places.T, strict=False)),
+        mode="markers",
+        marker=marker | {"symbol": "diamond", "line": {"color": "white", "width": 0.7}},
+        hoverinfo="skip",
+        showlegend=False,
     )
+    return figure.add_trace(marks, row, 1)
 
 
 def weights_figure(
@@ -91,9 +97,9 @@ def weights_figure(
     )
     shown = "" if len(rows) == len(Q) else f" ({len(rows)} of {len(Q):,})"
     figure = go.Figure(heatmap)
-    figure.update_xaxes(title="Landmarks", showticklabels=False)
+    figure.update_xaxes(title="Landmarks", showticklabels=False, ticks="")
     figure.update_yaxes(
-        title=f"Points, in order{shown}", showticklabels=False, autorange="reversed"
+        title=f"Points, in order{shown}", showticklabels=False, ticks="", autorange="reversed"
     )
     return titled(figure, "Q: each point's blend", height)
 
@@ -103,8 +109,8 @@ def rounds_figure(rounds: Sequence[Any], n_edges: int, height: int) -> go.Figure
     numbers = list(range(1, len(rounds) + 1))
     figure = go.Figure()
     for name, color, counts in (
-        ("Constraints held", theme.BLUE, [one.n_constraints for one in rounds]),
-        ("Edges still stretched", theme.ORANGE, [one.n_violated for one in rounds]),
+        ("Held as constraints", theme.BLUE, [one.n_constraints for one in rounds]),
+        ("Still too long", theme.ORANGE, [one.n_violated for one in rounds]),
     ):
         figure.add_bar(x=numbers, y=counts, name=name, marker_color=color, text=counts)
     figure.update_traces(textposition="outside", cliponaxis=False, hoverinfo="y+name")
@@ -112,19 +118,21 @@ def rounds_figure(rounds: Sequence[Any], n_edges: int, height: int) -> go.Figure
     return titled(figure, "Constraints, added in rounds", height).update_layout(legend=_BELOW)
 
 
-def trials_figure(trials: Sequence[Trial], measure: str, height: int) -> go.Figure:
+def trials_figure(trials: Sequence[Trial], height: int) -> go.Figure:
     """Error and time against the number of landmarks."""
     counts = [trial.n_landmarks for trial in trials]
-    figure = make_subplots(1, 2, horizontal_spacing=0.2)
-    curves = (
-        (measure, theme.BLUE, [trial.error for trial in trials]),
+    curves: list[tuple[str, str, list[Any]]] = [
+        ("Median edge shrunk by, %", theme.BLUE, [100 * trial.shrinkage for trial in trials]),
+        ("Disparity", theme.GREEN, [trial.disparity for trial in trials]),
         ("Seconds", theme.ORANGE, [trial.seconds for trial in trials]),
-    )
+    ]
+    curves = [curve for curve in curves if None not in curve[2]]
+    figure = make_subplots(1, len(curves), horizontal_spacing=0.15)
     for column, (name, color, values) in enumerate(curves, 1):
         figure.add_scatter(
             x=counts, y=values, mode="lines+markers", line_color=color, name=name, row=1, col=column
         )
-        figure.update_yaxes(title=name, rangemode="tozero", row=1, col=column)
+        figure.update_yaxes(title=name, title_standoff=4, rangemode="tozero", row=1, col=column)
     figure.update_xaxes(title="Landmarks").update_layout(showlegend=False)
     return titled(figure, "Error and time, by number of landmarks", height)
 
@@ -136,7 +144,6 @@ def titled(figure: go.Figure, title: str, height: int) -> go.Figure:
     return figure.update_layout(height=height, margin={"l": 4, "r": 4, "t": 30, "b": 8})
 
 
-def _rings(points: np.ndarray, **style: Any) -> go.Scatter:
-    marker = {"color": theme.VERMILION, "size": 13, "symbol": "circle-open", "line_width": 2.5}
-    x, y = points.T
-    return go.Scatter(x=x, y=y, mode="markers", marker=marker, hoverinfo="skip", **style)
+def stand_back(figure: go.Figure, height: float) -> go.Figure:
+    """Move the camera back, and up to `height`, so that a 3-D scene fits a narrow column."""
+    return figure.update_scenes(camera_eye={"x": 0.5, "y": -1.9, "z": height})

@@ -9,7 +9,8 @@ import numpy as np
 from mvu_app.tasks import Progress
 from mvu_engine.graph import distinct_points, neighbor_graph
 from mvu_engine.graph import short_circuits as circuits
-from mvu_engine.quality import disparity, local_length_error
+from mvu_engine.graph.points import squared_distances
+from mvu_engine.quality import disparity
 from mvu_engine.registry import METHODS
 from mvu_engine.trajectory import principal_components, view_3d
 from mvu_engine.unfolding.relaxed import local_scales
@@ -32,16 +33,24 @@ class Suspects:
 
 @dataclass(frozen=True)
 class Trial:
-    """One landmark fit. `error` is the disparity, or without a truth the local length error."""
+    """One landmark fit. `shrinkage` is the share of its length that the median edge lost."""
 
     n_landmarks: int
     seconds: float
-    error: float
+    shrinkage: float
+    disparity: float | None
 
 
 def fit(progress: Progress, X: np.ndarray, method: str, arguments: dict[str, Any]) -> Any:
     """The registered method, fitted."""
     return METHODS[method].build(**arguments).fit(X, callback=progress.callback)
+
+
+def fit_landmarks(
+    progress: Progress, X: np.ndarray, arguments: dict[str, Any]
+) -> tuple[Any, np.ndarray]:
+    """Landmark MVU, fitted, and the rows in at most three dimensions."""
+    return fit(progress, X, "landmark", arguments), view_3d(X)
 
 
 def overview(progress: Progress, X: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
@@ -93,10 +102,12 @@ def sweep_landmarks(
     for done, count in enumerate(counts):
         progress.update(done / len(counts), f"{count} landmarks")
         began = perf_counter()
-        Y = fit(progress, X, "landmark", arguments | {"n_landmarks": count}).embedding_
+        model = fit(progress, X, "landmark", arguments | {"n_landmarks": count})
         seconds = perf_counter() - began
         if progress.cancelled:
             break
-        error = local_length_error(X, Y) if truth is None else disparity(truth, Y)
-        trials.append(Trial(count, seconds, error))
+        Y = model.embedding_
+        kept = np.median(squared_distances(Y, model.edges_) / model.graph_.squared_lengths) ** 0.5
+        error = None if truth is None else disparity(truth, Y)
+        trials.append(Trial(count, seconds, 1 - kept, error))
     return trials

@@ -20,7 +20,7 @@ from mvu_engine.registry import METHODS
 PRESETS = {
     "Two squares": (None, None),
     "Small steps": (None, "4"),
-    "Move and zoom": ("right 8, zoom in 8, left 8, zoom out 8", None),
+    "Move and zoom": ("right 6, zoom in 6, left 6, zoom out 6", None),
     "Full turn": ("turn left 30", None),
 }
 STRIP = 11
@@ -47,6 +47,7 @@ def sequence(chosen: Dataset) -> Dataset | None:
         help=f"Actions with their counts, separated by commas: {', '.join(ACTIONS)}.",
     )
     with st.sidebar:
+        st.caption("Walks to try")
         with st.container(horizontal=True, gap="xsmall"):
             for index, (title, preset) in enumerate(PRESETS.items()):
                 st.button(title, key=f"preset_{index}", on_click=_take, args=preset)
@@ -77,15 +78,13 @@ def show(data: Dataset, window: int) -> None:
     paths = panels(data, embeddings, "True path")
     theme.show(paths_figure(paths, data.names, current, height), "paths")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.markdown(
-            f"{verdict(data, are.embedding_, embeddings['MVU'], 'Knowing the actions')} The "
-            f"actions give {are.n_action_rows_:,} equalities, met to {are.action_error_:.0e}.",
-            width="stretch",
-        )
+        outcome = verdict(data, are.embedding_, embeddings["MVU"], "Knowing the actions")
+        st.markdown(f"{outcome} Action equalities: {are.n_action_rows_:,}.", width="stretch")
         snippet = {"ARE": METHODS["are"].source(**arguments)}
         download_panel(data, embeddings, kernel=lambda: are.kernel_, snippet=snippet, key="are")
     cropped = [f"The path has {width} dimensions; two are drawn."] if width > 2 else []
-    report(models, *cropped, *data.notes)
+    met = [f"The equalities hold to {are.action_error_:.0e}."] if are.n_action_rows_ else []
+    report(models, *met, *cropped, *data.notes)
 
 
 def _take(walk: str | None, stride: str | None) -> None:

@@ -7,9 +7,9 @@ import streamlit as st
 from mvu_app import controls, theme
 from mvu_app.downloads import download_panel
 from mvu_app.figures import variants as figures
-from mvu_app.figures.embedding import coloring, embedding_figure
+from mvu_app.figures.embedding import coloring, embedding_figure, embedding_grid
 from mvu_app.jobs import background
-from mvu_app.tasks.variants import fit, overview, sweep_landmarks
+from mvu_app.tasks.variants import fit_landmarks, sweep_landmarks
 from mvu_app.views.variants_notes import report
 from mvu_app.views.variants_panels import panels
 from mvu_engine.datasets import Dataset
@@ -21,32 +21,36 @@ LOWER_HEIGHT = 340
 
 
 def show(data: Dataset, k: int, n_landmarks: int, refine: bool, seed: int) -> None:
-    """The landmarks on the data and its embedding, Q, the rounds, and the cost of more landmarks."""
+    """The landmarks on the data and its embedding, Q, the rounds, and what more of them cost."""
     common = {"n_neighbors": k, "random_state": seed, "refine": False}
     arguments = common | {"n_landmarks": n_landmarks, "refine": refine}
-    model = background("landmark", fit, data.X, "landmark", arguments, label="Unfolding")
-    seen = background("overview", overview, data.X, k, label="Drawing the data")
-    if model is None or seen is None:
+    result = background("landmark", fit_landmarks, data.X, arguments, label="Unfolding")
+    if result is None:
         return
+    model, view = result
     landmarks, Q = model.landmarks_, model.reconstruction_
-    pictures = {"The data": seen[0], **panels(data, {"Embedding": model.embedding_})}
-    *places, last = st.columns(3)
-    for place, key, (title, Y) in zip(
-        places, ("marked", "unfolded"), pictures.items(), strict=True
-    ):
-        figure = embedding_figure(Y, coloring(data), data.names, title=title)
-        with place:
-            theme.show(figures.mark_landmarks(figure, Y[landmarks]), key)
-    with last:
+    left, middle, right = st.columns([4, 5, 4])
+    with left:
+        figure = embedding_figure(view, coloring(data), data.names, title="The data")
+        theme.show(
+            figures.mark_landmarks(figures.stand_back(figure, 0.6), view[landmarks]), "marked"
+        )
+    with middle:
+        flat = panels(data, {"Embedding": model.embedding_}, "Truth")
+        figure = embedding_grid(flat, coloring(data), data.names, columns=1, height=theme.HEIGHT)
+        for row, Y in enumerate(flat.values(), 1):
+            figures.mark_landmarks(figure, Y[landmarks], row)
+        theme.show(figure.update_layout(showlegend=False), "unfolded")
+    with right:
         position = model.embedding_[:, 0]
         theme.show(figures.weights_figure(Q, landmarks, position, theme.HEIGHT), "weights")
 
     count, n_edges = len(landmarks), len(model.edges_)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(
-            f"**{count} landmarks, marked in orange:** a {count} × {count} kernel stands for one of "
-            f"{len(data.X):,} × {len(data.X):,}, and {model.rounds_[-1].n_constraints:,} of "
-            f"{n_edges:,} edges were needed as constraints.",
+            f"**{count} landmarks, marked in orange:** a {count} × {count} kernel stands for "
+            f"{len(data.X):,} × {len(data.X):,}. The last round held "
+            f"{model.rounds_[-1].n_constraints:,} of {n_edges:,} edges.",
             width="stretch",
         )
         name = METHODS["landmark"].title
@@ -57,8 +61,9 @@ def show(data: Dataset, k: int, n_landmarks: int, refine: bool, seed: int) -> No
             snippet={name: METHODS["landmark"].source(**arguments)},
             key="landmark",
         )
-    report({name: model}, *data.notes)
-    left, right = st.columns(2, gap="large")
+    scope = [] if refine else ["The optimum is among the kernels that these landmarks allow."]
+    report({name: model}, *scope, *data.notes)
+    left, right = st.columns([2, 3], gap="medium")
     with left:
         theme.show(figures.rounds_figure(model.rounds_, n_edges, LOWER_HEIGHT), "rounds")
     with right:
@@ -76,5 +81,4 @@ def _sweep(data: Dataset, n_points: int, arguments: dict[str, Any]) -> None:
             "sweep", sweep_landmarks, data.X, data.truth, counts, arguments, label="Trying each"
         )
         if trials:
-            measure = "Local length error" if data.truth is None else "Disparity"
-            theme.show(figures.trials_figure(trials, measure, LOWER_HEIGHT), "trials")
+            theme.show(figures.trials_figure(trials, LOWER_HEIGHT), "trials")

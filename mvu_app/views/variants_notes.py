@@ -14,8 +14,8 @@ _NOTES = {
         "Frames that are far apart look equally unlike, so pixels alone say little about the "
         "path's shape. Action respecting embedding (ARE) adds what the walker knows: the same "
         "action, taken at two places, keeps them as far apart as they were. MVU here has the same "
-        "neighbours and no actions. The actions do not always help: try smaller steps, or a "
-        "window of 1, which lets the path fold flat.",
+        "neighbours and no actions. The actions do not always help: with smaller steps ARE can "
+        "tie or lose, and a window of 1 lets the path fold flat.",
         r"\begin{aligned} \max_{K \succeq 0} \quad & \operatorname{tr} K \\ \text{s.t.} \quad"
         r"& d_{ij}^2 \le \lVert x_i - x_j \rVert^2 && \text{for neighbours} \\"
         r"& d_{ij}^2 = d_{i+1,\,j+1}^2 && \text{where } a_i = a_j \end{aligned}",
@@ -78,7 +78,8 @@ def report(models: Mapping[str, Any], *notes: str) -> None:
     endings = [
         f"{name}: {model.report_.status.replace('_', ' ')}"
         f"{'' if model.report_.status == 'optimal' else ', not proven optimal'} "
-        f"({model.report_.solver.replace('_', '-')} solver, {text.duration(model.report_.seconds)})."
+        f"({model.report_.solver.replace('_', '-')} solver, "
+        f"{text.duration(model.report_.seconds)})."
         for name, model in models.items()
     ]
     said = [*endings, *(note for model in models.values() for note in model.notes_), *notes]

@@ -4,19 +4,20 @@ from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mvu_app import theme
 from mvu_app.downloads import download_panel
 from mvu_app.figures.embedding import Coloring, coloring, embedding_figure, embedding_grid
 from mvu_app.figures.graph import graph_figure
-from mvu_app.figures.variants import scores_figure, titled
+from mvu_app.figures.variants import scores_figure, stand_back, titled
 from mvu_app.jobs import background, batch
 from mvu_app.tasks.variants import Suspects, find_suspects, fit, overview
+from mvu_app.views.forecast import agreed, fit_cost
 from mvu_app.views.variants_notes import report
 from mvu_app.views.variants_panels import panels, verdict
 from mvu_engine.datasets import Dataset
 from mvu_engine.registry import METHODS
-from mvu_engine.sdp import estimate_cost
 
 Requests = Mapping[str, tuple[str, dict[str, Any]]]
 """By title, a registered method and its arguments. Plain MVU comes first."""
@@ -50,15 +51,11 @@ def short_circuits(data: Dataset, k: int, prune: str, share: float) -> None:
     if found.cut.any():
         rule: dict[str, Any] = {} if prune == "auto" else {"threshold": found.threshold}
         requests["After"] = ("relaxed", {"n_neighbors": k, "prune": prune, **rule})
-    with right:
-        models = _solve(data, k, requests)
-        if models:
-            views = panels(data, {name: model.embedding_ for name, model in models.items()})
-            figure = embedding_grid(
-                views, coloring(data), data.names, columns=1, height=theme.HEIGHT
-            )
+    if models := _solve(data, k, requests, right):
+        views = panels(data, {name: model.embedding_ for name, model in models.items()})
+        figure = embedding_grid(views, coloring(data), data.names, columns=1, height=theme.HEIGHT)
+        with right:
             theme.show(figure.update_layout(showlegend=False), "repair")
-    if models:
         _conclude(data, requests, models, "The cut", _tally(found))
 
 
@@ -72,27 +69,25 @@ def conformal(data: Dataset, k: int) -> None:
     with left:
         figure = embedding_figure(view, Coloring(spacing, title="Local spacing, s"), data.names)
         figure.update_traces(marker_colorbar={"orientation": "h", "y": 0, "title_side": "top"})
-        theme.show(titled(figure, "The data", theme.HEIGHT), "spacing")
+        theme.show(titled(stand_back(figure, 1.5), "The data", theme.HEIGHT), "spacing")
     requests = {
         "MVU": ("mvu", {"n_neighbors": k}),
         "Rescaled": ("conformal", {"n_neighbors": k}),
     }
-    with right:
-        models = _solve(data, k, requests)
-        if models:
-            embeddings = {name: model.embedding_ for name, model in models.items()}
-            views = panels(data, embeddings, "Truth")
+    if models := _solve(data, k, requests, right):
+        views = panels(data, {name: model.embedding_ for name, model in models.items()}, "Truth")
+        with right:
             theme.show(embedding_grid(views, Coloring(spacing), data.names), "rescaling")
-    if models:
         words = f"The spacing runs from {spacing.min():.2g} to {spacing.max():.2g} times its mean."
         _conclude(data, requests, models, "Rescaling", words)
 
 
-def _solve(data: Dataset, k: int, requests: Requests) -> dict[str, Any]:
-    """The fitted estimators that are ready."""
-    # Mutual neighbours share an edge, which leaves about 0.6 k edges a point.
-    seconds = estimate_cost(len(data.X), int(0.6 * k * len(data.X))).seconds
-    with batch("Unfolding"):
+def _solve(data: Dataset, k: int, requests: Requests, place: DeltaGenerator) -> dict[str, Any]:
+    """The fitted estimators that are ready. The progress of the others is drawn in `place`."""
+    seconds = fit_cost(len(data.X), k).seconds
+    if not agreed(len(requests) * seconds, "Fewer rows or a lower k would be quicker."):
+        return {}
+    with place, batch("Unfolding"):
         models = {
             name: background(name, fit, data.X, *request, label=name, estimate=seconds)
             for name, request in requests.items()

@@ -82,6 +82,17 @@ def test_the_detector_finds_the_true_short_circuits(noise, k):
     np.testing.assert_array_equal(likely_short_circuits(graph), jumps)
 
 
+def test_most_noisy_rolls_are_cleared_of_every_short_circuit():
+    cleared = []
+    for seed in range(10, 20):
+        data = load_dataset("swiss_roll", noise=0.7, seed=seed)
+        graph = graph_of(data.X)
+        true, found = true_short_circuits(data.truth, graph), likely_short_circuits(graph)
+        assert true.any() and not found[~true].any()
+        cleared.append(found[true].all())
+    assert sum(cleared) >= 8
+
+
 @pytest.mark.parametrize("name", DATASETS)
 def test_clean_data_raises_no_alarm(name):
     data = load_dataset(name)
