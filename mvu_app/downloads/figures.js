@@ -16,13 +16,17 @@ function ({ place, stem, figures }) {
       .filter(({ key }) => !figures || titles.has(key));
   }
 
-  function save(chart, key, format) {
+  async function save(chart, key, format) {
     // A see-through background would leave the dark theme's pale text on white.
     const paper = getComputedStyle(document.querySelector("[data-testid=stApp]")).backgroundColor;
     const figure = { data: chart.data, layout: { ...chart.layout, paper_bgcolor: paper } };
     const size = { width: chart.clientWidth, height: chart.clientHeight };
     const scale = format === "png" ? 2 : 1;
-    window.Plotly.downloadImage(figure, { format, scale, ...size, filename: `${stem}-${key}` });
+    // Plotly's own download clicks a link outside the menu, which closes it.
+    const link = document.createElement("a");
+    link.href = await window.Plotly.toImage(figure, { format, scale, ...size });
+    link.download = `${stem}-${key}.${format}`;
+    link.click();
   }
 
   function line({ chart, key, title }) {

@@ -60,8 +60,15 @@ def _field(label: str, key: str, as_dataset: bool) -> Upload | None:
             st.error(text.markdown(upload.problem))
         else:
             st.caption(_outcome(upload))
-        notes = f" ({wording.count(len(upload.notes), 'note')})" if upload.notes else ""
-        if st.button(f"Preview and adjust{notes}", key=f"{key}_preview", width="stretch"):
+        n_doubts = len(upload.table.doubts) if upload.table else 0
+        if st.button(
+            f"Preview: {wording.count(n_doubts, 'thing')} to check"
+            if n_doubts
+            else "Preview and adjust",
+            key=f"{key}_preview",
+            icon=":material/warning:" if n_doubts else None,
+            width="stretch",
+        ):
             upload.in_preview = True
     if upload.in_preview:
         preview(upload, key, remove)

@@ -113,13 +113,11 @@ def _column_controls(upload: Upload, table: Table, key: str) -> None:
     choices, edition = upload.choices, upload.edition
     features_place, roles, treatment = st.container(), st.columns(3), st.columns(2)
     for place, (role, (label, purpose)) in zip(roles, _ROLES.items(), strict=True):
+        # Only a list without a default has the button that empties it.
+        name = f"{key}_{role}_{edition}"
+        st.session_state.setdefault(name, choices[role])
         choices[role] = place.selectbox(
-            label,
-            table.columns,
-            None if choices[role] is None else table.position(choices[role]),
-            key=f"{key}_{role}_{edition}",
-            placeholder="None",
-            help=purpose,
+            label, table.columns, None, key=name, placeholder="None", help=purpose
         )
     with treatment[0]:
         choices["scaling"] = _select("Scaling", _SCALINGS, choices["scaling"], f"{key}_scaling")
@@ -177,7 +175,13 @@ def _result(upload: Upload, key: str) -> None:
     columns_tab.dataframe(
         _column_overview(upload, table), height=215, key=f"{key}_columns", placeholder=""
     )
-    st.caption("\n".join(f"- {text.markdown(note)}" for note in upload.notes))
+    if table.doubts:
+        st.warning(_bullets(table.doubts))
+    st.caption(_bullets([note for note in upload.notes if note not in table.doubts]))
+
+
+def _bullets(notes: list[str]) -> str:
+    return "\n".join(f"- {text.markdown(note)}" for note in notes)
 
 
 def _column_overview(upload: Upload, table: Table) -> pd.DataFrame:

@@ -75,7 +75,7 @@ def without_second_table(
         found = f"Line {grid.lines[rows[at]]}, {grid.opening(rows[at])}, starts a second table"
         if len(rows) - at > max(at / 2, 3):
             raise ValueError(f"{found} with other columns. Save each table in a file of its own.")
-        notes.append(f"{found}, which was skipped.")
+        notes.append(wording.Doubt(f"{found}, which was skipped."))
         return rows[:at]
     return rows
 
@@ -104,8 +104,10 @@ def without_totals(grid: Grid, cells: Cells, rows: np.ndarray, notes: list[str])
         )
     if (doubtful := rows[called & ~total]).size:
         notes.append(
-            f"Kept as data: {wording.lines(grid.lines[doubtful])}, starting with "
-            f"{grid.opening(doubtful[0])}. Delete any row that only sums up others."
+            wording.Doubt(
+                f"Kept as data: {wording.lines(grid.lines[doubtful])}, starting with "
+                f"{grid.opening(doubtful[0])}. Delete any row that only sums up others."
+            )
         )
     return rows[~total]
 

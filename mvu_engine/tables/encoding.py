@@ -4,7 +4,7 @@ import codecs
 import re
 
 from mvu_engine.tables.code_pages import guess_code_page
-from mvu_engine.tables.wording import quote
+from mvu_engine.tables.wording import Doubt, quote
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -84,7 +84,7 @@ def _guess(raw: bytes) -> tuple[str, str, list[str]]:
     encoding = guess_code_page(raw[start : start + 32 * _SAMPLE])
     text = raw.decode(encoding, "replace")
     example = re.search(r"\w{0,12}[^\x00-\x7f]+\w{0,12}", text[start:])
-    note = (
+    note = Doubt(
         f"The file is not UTF-8, so its encoding was guessed as {encoding}, which gives "
         f"{quote(example[0] if example else '')}. If that looks wrong, set the encoding."
     )

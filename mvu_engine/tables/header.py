@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
+from mvu_engine.tables import wording
 from mvu_engine.tables.cells import BLANK, CODE, GAP, TEXT, WHOLE, Cells
 from mvu_engine.tables.grid import Grid
 
@@ -68,14 +69,18 @@ def find_header(
 
     # A header has text where the data has numbers. A lone word is the title of the file.
     worded = (n_texts > 0) & (n_texts >= n_numbers)
-    candidates = np.flatnonzero((worded & (fill > usual_fill / 2))[:first]).tolist()
+    worded &= (grid.n_fields[top] > 1) | (length == 1)
+    cornered = (kinds[:, 0] == BLANK) & (fill == length - 1)
+    candidates = np.flatnonzero((worded & (cornered | (fill > usual_fill / 2)))[:first]).tolist()
     if not candidates:
         # Above an index, pandas leaves the corner empty, so such a header is not full.
         for at in dict.fromkeys((start, first)):
             if _is_titled(grid, cells, top[at:]) or _numbers_are_titles(cells, top[at:], numeric):
                 notes.append(
-                    f"Line {grid.lines[top[at]]} was taken as the header although it holds "
-                    "numbers. If it is data, set the header line to none."
+                    wording.Doubt(
+                        f"Line {grid.lines[top[at]]} was taken as the header although it holds "
+                        "numbers. If it is data, set the header line to none."
+                    )
                 )
                 return int(top[at]), int(top[at]) + 1
         # Too few titles for the rows are a sign of unquoted decimal commas, to be refused later.

@@ -145,6 +145,8 @@ def _check_lengths(
         )
     if len(short):
         notes.append(
-            f"Fewer than {length:,} fields on {wording.lines(grid.lines[short])}: "
-            "the last columns were read as missing there."
+            wording.Doubt(
+                f"Fewer than {length:,} fields on {wording.lines(grid.lines[short])}: "
+                "the last columns were read as missing there."
+            )
         )

@@ -44,19 +44,25 @@ def settle(
         cells.kinds[grouped], cells.respelt[grouped] = WHOLE, True
         row, column = _first(grouped)
         notes.append(
-            f"{locate(row, column)} has a thousands mark: {cells.values[row, column]:.0f}."
+            wording.Doubt(
+                f"{locate(row, column)} has a thousands mark: {cells.values[row, column]:.0f}."
+            )
         )
     text = cells.kinds == TEXT
     if (stray := text & numeric).any():
         notes.append(
-            f"Read as missing: {wording.count(stray.sum(), 'cell')} of text among numbers, "
-            f"such as {locate(*_first(stray))}."
+            wording.Doubt(
+                f"Read as missing: {wording.count(stray.sum(), 'cell')} of text among numbers, "
+                f"such as {locate(*_first(stray))}."
+            )
         )
     if (mixed := text & ~numeric & (n_numbers >= n_texts)).any():
         notes.append(
-            f"Read as text: {wording.count(mixed.any(axis=0).sum(), 'column')} with many cells "
-            f"that are not numbers, such as {locate(*_first(mixed))}. If such cells stand for "
-            "missing values, name them as such."
+            wording.Doubt(
+                f"Read as text: {wording.count(mixed.any(axis=0).sum(), 'column')} with many cells "
+                f"that are not numbers, such as {locate(*_first(mixed))}. If such cells stand for "
+                "missing values, name them as such."
+            )
         )
     cells.values[:, ~numeric] = np.nan
     return numeric, "," if (comma & numeric).any() else ".", notes
@@ -84,8 +90,10 @@ def _settle_units(cells: Cells, locate: Locate) -> list[str]:
     if (mixed := with_unit & ~kept).any():
         cells.to_text(mixed)
         notes.append(
-            f"Read as text: values such as {locate(*_first(mixed))}, since the rest of the column "
-            "does not have the same unit."
+            wording.Doubt(
+                f"Read as text: values such as {locate(*_first(mixed))}, since the rest of "
+                "the column does not have the same unit."
+            )
         )
     return notes
 
@@ -100,7 +108,11 @@ def _uses_decimal_comma(
     )
     if (point & comma).any():
         example = locate(*_first((cells.kinds == COMMA) & point & comma))
-        notes.append(f"Decimal points and commas are mixed, as with {example}. Both were read.")
+        notes.append(
+            wording.Doubt(
+                f"Decimal points and commas are mixed, as with {example}. Both were read."
+            )
+        )
     undecided = point == comma
     if point.any() != comma.any():
         return np.where(undecided, comma.any(), comma)
@@ -119,7 +131,9 @@ def _uses_decimal_comma(
     if (mixed := undecided & unsure_point & (cells.kinds == WHOLE).any(axis=0)).any():
         example = locate(*_first((cells.kinds == POINT_OR_GROUP) & mixed))
         notes.append(
-            f"{example} was read with a decimal point. If the point marks thousands, "
-            "set the decimal mark to comma."
+            wording.Doubt(
+                f"{example} was read with a decimal point. If the point marks thousands, "
+                "set the decimal mark to comma."
+            )
         )
     return comma & ~undecided

@@ -116,7 +116,9 @@ def _to_grid(
         from mvu_engine.tables.workbook import read_workbook
 
         grid, chosen, sheets = read_workbook(raw, sheet)
-        note = f"Of the sheets {wording.names(sheets)}, {wording.quote(chosen)} was read."
+        note: str = wording.Doubt(
+            f"Of the sheets {wording.names(sheets)}, {wording.quote(chosen)} was read."
+        )
         guessed = sheet is None and len(sheets) > 1
         return grid, Dialect("xlsx", sheet=chosen, sheets=tuple(sheets)), [note] if guessed else []
     if sheet is not None:

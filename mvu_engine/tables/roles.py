@@ -72,8 +72,10 @@ def suggest_roles(table: Table) -> None:
     for at in np.flatnonzero(np.isin(lowest, _SENTINELS))[:3]:
         if np.all(values[values[:, at] > lowest[at], at] > lowest[at] / 2):
             table.notes.append(
-                f"{wording.quote(table.columns[at])} holds {lowest[at]:g}, read as a number. "
-                "If it stands for a missing value, name it as one."
+                wording.Doubt(
+                    f"{wording.quote(table.columns[at])} holds {lowest[at]:g}, read as a number. "
+                    "If it stands for a missing value, name it as one."
+                )
             )
 
 

@@ -88,6 +88,11 @@ class Table:
         return f"{rows} and {columns}: {self.dialect}"
 
     @property
+    def doubts(self) -> list[str]:
+        """The notes on guesses that the user should check."""
+        return [note for note in self.notes if isinstance(note, wording.Doubt)]
+
+    @property
     def lines(self) -> np.ndarray:
         """(n,) the line of the file on which each row starts."""
         return self.grid.lines[self.layout.rows]

@@ -4,6 +4,10 @@ from collections.abc import Iterable
 from itertools import islice
 
 
+class Doubt(str):
+    """A note on a guess that changes values or rows, and that the user should check."""
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+import streamlit as st
 
 from mvu_app.downloads import files
 from mvu_app.downloads.snippet import script
@@ -29,10 +30,33 @@ def assert_reproduces(code, expected):
         np.testing.assert_allclose(namespace["embeddings"][name], embedding, atol=1e-6)
 
 
-def test_script_for_built_in_data():
-    data = load_dataset("s_curve", 40, noise=0.05, seed=3)
-    calls, expected = fitted(data, ["mvu", "isomap"])
-    assert_reproduces(script(data, calls, None, "absent.csv"), expected)
+@pytest.mark.parametrize(
+    ("page", "parameters"),
+    [
+        ("mvu", {"isometry": "at_most", "k": 4, "dims": 3, "noise": 0.05, "seed": 3}),
+        ("kernels", {"tab": "all"}),
+        ("kernels", {"tab": "graph"}),
+        ("kernels", {"tab": "roweis", "data": "iris"}),
+        ("compare", {"methods": "tsne,colored"}),
+        ("variants", {"tab": "conformal"}),
+        ("variants", {"tab": "landmark"}),
+    ],
+    ids=str,
+)
+def test_a_pages_script_gives_the_rows_that_it_offers(page, parameters, open_page, monkeypatch):
+    offers = {}
+    monkeypatch.setattr(
+        st, "download_button", lambda label, data, *_, **__: offers.update({label: data})
+    )
+    open_page(page, **{"data": "s_curve", "n": 50} | parameters)
+    namespace = {}
+    exec(offers["Python script"](), namespace)
+    found = pd.DataFrame(coordinate_columns(namespace["embeddings"]))
+    rows = pd.read_csv(io.BytesIO(offers["CSV"]()))
+    pd.testing.assert_frame_equal(found, rows.filter(regex=r"dim\d$"), atol=1e-5)
+    if "Kernel as CSV" in offers:
+        kernel = np.loadtxt(io.BytesIO(offers["Kernel as CSV"]()), delimiter=",")
+        assert kernel.shape == (len(rows), len(rows))
 
 
 def test_script_for_data_that_a_page_changed(tmp_path, monkeypatch):

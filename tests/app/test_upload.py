@@ -43,8 +43,20 @@ def test_suggestions_then_overrides_then_removal():
     assert found(app) is None and "no features" in app.error[0].value
     widget(app.multiselect, "Features").set_value(["y", "x"]).run()
     assert list(found(app).feature_names) == ["y", "x"]
+    widget(app.selectbox, "Label").set_value(None).run()
+    assert found(app).labels is None and found(app).color is None
     app.button(key="upload_remove").click().run()
     assert found(app) is None and not app.error
+
+
+def test_a_new_file_starts_from_its_own_suggestions():
+    app = previewing(ROWS)
+    widget(app.selectbox, "Missing values").set_value("impute").run()
+    app.button(key="upload_done").click().run()
+    app.file_uploader[0].set_value(("new.csv", ROWS.replace("kind", "sort").encode(), "")).run()
+    app.button(key="upload_preview").click().run()
+    assert widget(app.selectbox, "Label").value == "sort"
+    assert found(app).labels.tolist() == ["a", "a", "b", "a"]
 
 
 def test_an_ambiguous_file_is_mended_in_the_preview():

@@ -172,6 +172,8 @@ def test_one_stray_byte_does_not_spoil_utf8():
         ("land,x\nNA,1\nEU,4\nAS,2", ["land", "x"], ["NA", 1]),
         ("day,x\n1 Jan,1\n5 Jan,4", ["day", "x"], ["1 Jan", 1]),
         ("cost,x\n$ -,1\n$5,4", ["cost", "x"], [0, 1]),
+        (",x\n0,1.5\n1,4", ["column1", "x"], [0, 1.5]),
+        ("May\n1,2,3\n4,,\n5,,\n7,,", ["column1", "column2", "column3"], [1, 2, 3]),
         ("a,a,a_2\n1,2,3\n4,6,5", ["a", "a_3", "a_2"], [1, 2, 3]),
         ("x\n1,5\n2,25\n3", ["x"], [1.5]),
         ("x\n1.5\n2.25", ["x"], [1.5]),
@@ -226,7 +228,7 @@ def test_mixed_units_are_not_compared():
 
 def test_sentinels_are_pointed_out_and_can_be_declared():
     text = "x,y\n1.5,2\n-999,3\n2.5,n.m.\n3,4"
-    assert "-999" in said(read(text))
+    assert any("-999" in doubt for doubt in read(text).doubts) and not read(CLEAN).doubts
     frame = read(text, missing_values=["-999", "n.m."]).frame
     assert frame.isna().sum().tolist() == [1, 1]
 
