@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 
 import numpy as np
@@ -135,6 +136,15 @@ DATASETS: dict[str, Entry] = {
         6,
         "Handwritten digits in 8 × 8 pixels: ten clusters rather than one sheet.",
         max_samples=1797,
+        generated=False,
+    ),
+    "similar_digits": Entry(
+        "Digits 3, 5, 8 and 9",
+        partial(measured.digits, kinds=(3, 5, 8, 9)),
+        200,
+        6,
+        "Four kinds of handwritten digit that look alike, so that labels help to part them.",
+        max_samples=719,
         generated=False,
     ),
 }

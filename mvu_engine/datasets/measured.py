@@ -1,5 +1,7 @@
 """The real data sets that ship with scikit-learn."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import sklearn  # loads its submodules on first use
 from sklearn.utils import Bunch
@@ -26,8 +28,10 @@ def wine(sampler: Sampler) -> Fields:
     )
 
 
-def digits(sampler: Sampler) -> Fields:
+def digits(sampler: Sampler, kinds: Sequence[int] = range(10)) -> Fields:
     bunch = sklearn.datasets.load_digits()
+    wanted = np.isin(bunch.target, kinds)
+    bunch.data, bunch.target = bunch.data[wanted], bunch.target[wanted]
     credit = "Data: E. Alpaydin and C. Kaynak (UCI), as shipped with scikit-learn."
     return _rows(sampler, bunch, bunch.data, list("0123456789"), credit) | {"image_shape": (8, 8)}
 

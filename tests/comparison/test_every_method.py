@@ -36,4 +36,4 @@ def test_one_finite_row_comes_out_for_each_row(method, faults):
     if "duplicates" in faults:
         np.testing.assert_allclose(Y[24:29], Y[:5], atol=1e-12 * np.abs(Y).max())
     if "pieces" in faults and METHODS[method].uses_neighbors:
-        assert any("pieces" in note for note in result.notes)
+        assert any("shortest links" in note for note in result.notes)

@@ -106,6 +106,12 @@ def test_real_data_says_what_was_done_to_it():
     digits = load_dataset("digits")
     assert "300 of the 1,797 rows" in digits.notes[0]
     assert np.ptp(np.unique(digits.labels, return_counts=True)[1]) <= 2
+    assert set(load_dataset("similar_digits").labels) == set("3589")
+
+
+@pytest.mark.parametrize("name", [name for name in DATASETS if not DATASETS[name].generated])
+def test_the_largest_size_of_real_data_is_all_of_it(name):
+    assert len(load_dataset(name, 10_000).X) == DATASETS[name].max_samples
 
 
 @pytest.mark.parametrize("name", ISOMETRIC[1:])
