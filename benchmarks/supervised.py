@@ -12,7 +12,7 @@ from sklearn.metrics import silhouette_score
 
 from benchmarks.measure import measure
 from mvu_engine import METHODS, DataNotice, load_dataset
-from mvu_engine.unfolding.supervised.evaluation import Split, equal_bands, similar_digits
+from mvu_engine.unfolding.supervised.evaluation import Split, equal_bands
 
 NAMES = ("pca", "mvu", "within_class", "classwise", "fisher", "colored")
 SPLITS = 10
@@ -23,7 +23,7 @@ def quality() -> None:
     assert wine.labels is not None
     splits = [
         [Split.of(data.X, np.asarray(data.labels), 0.25, seed) for seed in range(SPLITS)]
-        for data in (wine, similar_digits())
+        for data in (wine, load_dataset("similar_digits"))
     ]
     print("method: wine's silhouette; held-out accuracy on wine, and on digits 3, 5, 8 and 9")
     for name in NAMES:

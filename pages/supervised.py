@@ -8,7 +8,6 @@ from mvu_app import controls, theme
 from mvu_app.picker import current_data
 from mvu_app.views import supervised, supervised_notes, supervised_target
 from mvu_engine.registry import METHODS
-from mvu_engine.unfolding.supervised.evaluation import similar_digits
 
 VARIANTS = ("within_class", "classwise", "fisher", "colored")
 ALPHAS = (0.0, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 6.0, 10.0)
@@ -21,7 +20,7 @@ if tab == "side":
     data = current_data("sphere")
     target = supervised_target.side_information(data)
 else:
-    data = current_data(st.cache_resource(similar_digits, show_spinner=False)())
+    data = current_data("similar_digits")
     target = supervised_target.classes(data)
 
 with st.sidebar:

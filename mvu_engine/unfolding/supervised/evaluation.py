@@ -1,6 +1,6 @@
 """How well an embedding predicts the labels of rows that its fit never saw."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from sklearn.metrics import silhouette_score
 from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 
-from mvu_engine.datasets import Dataset, load_dataset
 from mvu_engine.out_of_sample.holdout import held_out_rows
 from mvu_engine.unfolding.supervised.labels import encode
 
@@ -75,19 +74,3 @@ def equal_bands(values: np.ndarray, count: int = 3) -> np.ndarray:
     """Classes 1 to `count` of about equal size, cut from a measurement; NaN stays NaN."""
     cuts = np.nanquantile(values, np.arange(1, count) / count)
     return np.where(np.isnan(values), np.nan, 1 + np.searchsorted(cuts, values))
-
-
-def similar_digits() -> Dataset:
-    """About 200 digits of four kinds that look alike, which plain MVU leaves overlapping."""
-    digits = load_dataset("digits", 500)
-    assert digits.labels is not None
-    rows = np.isin(digits.labels, list("3589"))
-    return replace(
-        digits,
-        name="similar_digits",
-        title="Digits 3, 5, 8 and 9",
-        X=digits.X[rows],
-        labels=digits.labels[rows],
-        notes=(f"{rows.sum()} digits, drawn at random from each class.", digits.notes[-1]),
-        source=None,
-    )
