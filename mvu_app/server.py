@@ -9,13 +9,12 @@ import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import Any
 
-from starlette.formparsers import MultiPartParser
-from streamlit import net_util, runtime
+from streamlit import runtime
 
 from mvu_app import views
 from mvu_app.jobs.session import scheduler
+from mvu_app.sharing import adapt_libraries, forget_closed_tabs
 from mvu_app.worker import preload
 
 # The router must not lie beside pages/, or a cold deep link runs its page without the router.
@@ -27,7 +26,7 @@ _SWEEP_SECONDS = 15
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
     """Make the server private, and keep the workers ready for as long as it runs."""
-    keep_private()
+    adapt_libraries()
     if os.environ.get("MVU_LOG_JOBS") == "1":
         logger = logging.getLogger("mvu_app.jobs")
         logger.addHandler(logging.StreamHandler())
@@ -48,19 +47,3 @@ async def _sweep_forever() -> None:
     while True:
         await asyncio.sleep(_SWEEP_SECONDS)
         forget_closed_tabs(runtime.get_instance())
-
-
-def forget_closed_tabs(server: runtime.Runtime) -> None:
-    """Free the uploads of expired sessions, which Streamlit keeps until another tab closes."""
-    sessions: Any = server._session_mgr
-    sessions._session_storage._cache.expire()
-    gc.collect()
-
-
-def keep_private() -> None:
-    """Change two habits of the libraries for which there is no setting."""
-    # Starlette moves an upload to a temporary file once it passes this size; 0 means never.
-    MultiPartParser.spool_max_size = 0
-    # To judge a connection from another origin, Streamlit asks an outside service for our address.
-    for lookup in ("get_external_ip", "get_internal_ip"):
-        setattr(net_util, lookup, lambda: None)

@@ -220,10 +220,14 @@ class Scheduler:
 
     def _inspect_forever(self) -> None:
         while not self._closed.wait(_INSPECTION_SECONDS):
-            with self._lock:
-                for visitor in list(self._line):
-                    self._drop_abandoned(visitor)
-                self._pool.inspect()
+            self._inspect()
+
+    def _inspect(self) -> None:
+        # Not in the endless loop, whose variable would keep the last visitor's results for ever.
+        with self._lock:
+            for visitor in list(self._line):
+                self._drop_abandoned(visitor)
+            self._pool.inspect()
 
     def _drop_abandoned(self, visitor: Visitor) -> None:
         """Release the jobs of a closed tab, and those that its page has stopped asking for."""

@@ -1,6 +1,7 @@
 """Sharing, order, bounds and stopping, with real worker processes."""
 
 import pickle
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -195,6 +196,12 @@ def test_a_job_stops_when_its_page_no_longer_asks_for_it(desk):
     assert outcome(left).kind == "stopped"
     desk.open("b")
     assert value(kept) == "all of b"
+
+
+def test_the_scheduler_keeps_no_hold_on_a_visitor_who_has_been_served(desk):
+    outcome(desk.call(tasks.token, "served"))
+    visitor = weakref.ref(desk.visitors.pop())
+    until(lambda: visitor() is None)
 
 
 def test_an_overtaken_run_of_the_page_does_not_supersede_the_newer_ones_job(desk):
