@@ -17,7 +17,7 @@ SIZES_BEYOND = (10_000, 20_000, 50_000, 100_000)
 CACHE_BYTES = 256 * 2**20
 _UPLOAD, _EXAMPLE = "upload", "example"
 _RECIPE = ("n", "noise", "seed", "sampling")
-_TIED_TO_DATA = (*_RECIPE, "k", "color", "repair", "lesson", "step")
+_TIED_TO_DATA = (*_RECIPE, "k", "color", "repair", "lesson", "part")
 
 _load = cached(LRUCache(CACHE_BYTES, getsizeof=lambda data: 2 * data.X.nbytes), lock=Lock())(
     load_dataset

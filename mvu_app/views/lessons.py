@@ -13,18 +13,18 @@ _WANTED = "lesson_wanted"
 def follow(page: str) -> str | None:
     """Set up the step that was clicked or linked to. Returns its page, if that is another one."""
     # A link that says more than the lesson and the step is someone's own variation on it.
-    if (current := _current()) and set(url.parameters()) <= {"lesson", "step"}:
+    if (current := _current()) and set(url.parameters()) <= {"lesson", "part"}:
         st.session_state.setdefault(_WANTED, current)
     if _WANTED not in st.session_state:
         return None
     name, number = st.session_state[_WANTED]
     lesson = LESSONS[name]
-    url.forget("lesson", "step")
+    url.forget("lesson", "part")
     if lesson.page != page:
         return lesson.page
     del st.session_state[_WANTED]
     view = dict(parse_qsl(lesson.steps[number - 1].view))
-    url.replace(view | {"lesson": name} | ({"step": str(number)} if number > 1 else {}))
+    url.replace(view | {"lesson": name} | ({"part": str(number)} if number > 1 else {}))
     return None
 
 
@@ -71,7 +71,7 @@ def _current() -> tuple[str, int] | None:
     if name not in LESSONS:
         return None
     numbers = {str(number): number for number in range(1, len(LESSONS[name].steps) + 1)}
-    return name, numbers.get(url.read("step") or "", 1)
+    return name, numbers.get(url.read("part") or "", 1)
 
 
 def _want(name: str, number: int) -> None:

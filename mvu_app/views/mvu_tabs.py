@@ -63,7 +63,8 @@ def choose_color(data: Dataset) -> Coloring | None:
     if data.labels is not None:
         options["class"] = ("Class", coloring(data))
     if data.color is not None:
-        known = "Label" if data.name == "upload" else "Position along the manifold"
+        known = "Position" if data.truth is None else "Position along the manifold"
+        known = "Label" if data.name == "upload" else known
         options["position"] = (known, Coloring(data.color))
     for index in range(min(data.X.shape[1], 0 if data.image_shape else MAX_COLOR_COLUMNS)):
         name = str(index + 1 if data.feature_names is None else data.feature_names[index])
@@ -81,10 +82,7 @@ def film(view: View) -> dict[str, Any]:
     rows = drawn_rows(n_rows, animation.MAX_POINTS)
     note = view.projection_note and f"{view.projection_note}."
     if view.result is not None:
-        note = {
-            "low_rank": "The low-rank solver starts from a guess that is already unrolled.",
-            "scs": "SCS shows few of its iterates.",
-        }.get(view.result.model.report_.solver, "")
+        note = "SCS shows few of its iterates." if view.result.model.report_.solver == "scs" else ""
     return animation.film(
         view.points[rows] if view.result is None else view.result.trajectory,
         rows,

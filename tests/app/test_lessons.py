@@ -17,7 +17,7 @@ def walk(open_page, settle):
     """The page at each step of a lesson, opened by its link and followed with Next."""
 
     def steps(name):
-        app = open_page(LESSONS[name].page, lesson=name)
+        app = open_page(lesson=name)
         for number, step in enumerate(LESSONS[name].steps):
             if number:
                 app.button(key="lesson_next").click()
@@ -60,7 +60,7 @@ def test_rods_lock_where_springs_do_not(walk):
     steps = walk("lock")
     app = next(steps)
     assert disparity(load_dataset("s_curve", 150).X, film(app)["frames"][-1]) < 1e-3
-    assert not film(app)["marked"] and "Exact lengths lock" in words(app)
+    assert not film(app)["marked"] and "neighbours are rigid" in words(app)
     app = next(steps)
     assert final_disparity(app, "s_curve") < 1e-3 and film(app)["steps"][-1]["edge_error"] < 0.01
 
@@ -103,7 +103,7 @@ def test_tsne_beats_mvu_on_digits(walk):
 
 
 def test_a_link_that_varies_a_lesson_keeps_the_variation(open_page, settle):
-    app = open_page(lesson="lock", step=9, data="helix", n=25)
+    app = open_page(lesson="lock", part=9, data="helix", n=25)
     assert app.selectbox(key="data").value == "helix" and app.button(key="lesson_back").disabled
     app.selectbox(key="data").set_value("spiral")
     assert "lesson" not in settle(app).query_params

@@ -52,8 +52,10 @@ def test_the_low_rank_solver_is_named_and_claims_only_what_it_proved(open_page):
     report = MVU(solver="low_rank").fit(load_dataset("s_curve", 80).X).report_
     assert "Low rank solver" in words(app)
     assert ("Proven optimal" in words(app)) == (report.status == "optimal")
-    steps = film(app)["steps"]
-    assert len(steps) > 2 and steps[0]["bound"] is None
+    shown, data = film(app), load_dataset("s_curve", 80)
+    assert len(shown["steps"]) > 2 and shown["steps"][0]["bound"] is None
+    assert disparity(data.X, shown["frames"][0]) < 0.01
+    assert disparity(data.truth, shown["frames"][-1]) < 1e-3
 
 
 def test_a_stalled_solve_is_explained_and_can_be_softened(open_page, settle):

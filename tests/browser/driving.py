@@ -7,6 +7,7 @@ For a quick look at pages, which saves /tmp/look-1.png and so on:
 
 import contextlib
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -21,6 +22,8 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 180
+# A pattern, unlike a function, is matched without a round trip to Python for every request.
+OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1(:\d+)?/)")
 QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -107,7 +110,7 @@ class Visitor:
             reduced_motion="reduce" if still else "no-preference",
         )
         context.set_default_timeout(PATIENCE * 1000)
-        context.route(_is_outside, self._refuse)
+        context.route(OUTSIDE, self._refuse)
         page = context.new_page()
         page.on("pageerror", lambda error: self.faults.append(f"Page error: {error.stack}"))
         self.pages.append(page)
@@ -128,11 +131,6 @@ class Visitor:
                 self.faults += tracebacks(page)
             page.context.close()
         assert not self.faults, self.faults
-
-
-def _is_outside(address):
-    parts = urlsplit(address)
-    return parts.scheme in ("http", "https") and parts.hostname != "127.0.0.1"
 
 
 def tracebacks(page):

@@ -8,6 +8,10 @@ function figure(value) {
   return size >= 1e9 || (size > 0 && size < 1e-3) ? value.toExponential(3) : digits.format(value);
 }
 
+function percent(share) {
+  return share < 1e-5 ? "< 0.001%" : `${digits.format((100 * share).toPrecision(2))}%`;
+}
+
 /** SVG for the variance, the objective and the bound, solid up to iterate `now`. */
 function historyChart(steps, now, width, height) {
   const last = steps.at(-1);

@@ -118,7 +118,7 @@ class Player {
     for (const key of ["variance", "objective", "bound"]) {
       this.part(`${key}-value`).textContent = figure(step[key]);
     }
-    this.part("error-value").textContent = `${(100 * step.edge_error).toFixed(1)}%`;
+    this.part("error-value").textContent = percent(step.edge_error);
     const [history, spectrum] = [this.part("history"), this.part("spectrum")];
     history.innerHTML = historyChart(steps, now, history.clientWidth, history.clientHeight);
     spectrum.innerHTML = spectrumChart(step.shares, spectrum.clientWidth, spectrum.clientHeight);
