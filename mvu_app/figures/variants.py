@@ -132,7 +132,7 @@ def trials_figure(trials: Sequence[Trial], height: int) -> go.Figure:
         figure.add_scatter(
             x=counts, y=values, mode="lines+markers", line_color=color, name=name, row=1, col=column
         )
-        figure.update_yaxes(title=name, title_standoff=4, rangemode="tozero", row=1, col=column)
+        figure.update_yaxes(title=name, title_standoff=9, rangemode="tozero", row=1, col=column)
     figure.update_xaxes(title="Landmarks").update_layout(showlegend=False)
     return titled(figure, "Error and time, by number of landmarks", height)
 
@@ -146,4 +146,4 @@ def titled(figure: go.Figure, title: str, height: int) -> go.Figure:
 
 def stand_back(figure: go.Figure, height: float) -> go.Figure:
     """Move the camera back, and up to `height`, so that a 3-D scene fits a narrow column."""
-    return figure.update_scenes(camera_eye={"x": 0.5, "y": -1.9, "z": height})
+    return figure.update_scenes(camera_eye={"x": 0.5, "y": -2.1, "z": height})

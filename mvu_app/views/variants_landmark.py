@@ -29,9 +29,10 @@ def show(data: Dataset, k: int, n_landmarks: int, refine: bool, seed: int) -> No
         return
     model, view = result
     landmarks, Q = model.landmarks_, model.reconstruction_
-    left, middle, right = st.columns([4, 5, 4])
+    left, middle, right = st.columns([9, 10, 7])
     with left:
-        figure = embedding_figure(view, coloring(data), data.names, title="The data")
+        title = "The data" if data.X.shape[1] <= 3 else "The data, on three principal axes"
+        figure = embedding_figure(view, coloring(data), data.names, title=title)
         theme.show(
             figures.mark_landmarks(figures.stand_back(figure, 0.6), view[landmarks]), "marked"
         )
@@ -48,7 +49,7 @@ def show(data: Dataset, k: int, n_landmarks: int, refine: bool, seed: int) -> No
     count, n_edges = len(landmarks), len(model.edges_)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(
-            f"**{count} landmarks, marked in orange:** a {count} × {count} kernel stands for "
+            f"**{count} landmarks, drawn as diamonds:** a {count} × {count} kernel stands for "
             f"{len(data.X):,} × {len(data.X):,}. The last round held "
             f"{model.rounds_[-1].n_constraints:,} of {n_edges:,} edges.",
             width="stretch",

@@ -46,8 +46,9 @@ _NOTES = {
     "landmark": (
         "Every point is written as a fixed blend of a few landmarks, so only the landmarks' small "
         "kernel is learnt and no n × n array is needed. Most edges never bind: each round adds "
-        "only those that the last solution stretched. Blends cannot keep every length, so edges "
-        "may shrink. More landmarks shrink them less and take longer.",
+        "the worst of those that the last solution stretched, and drops slack ones. Blends cannot "
+        "keep every length, so edges shrink; refining restores them. More landmarks take longer "
+        "and tend to do better, though the luck of the draw matters too.",
         r"\begin{aligned} \max_{L \succeq 0} \quad & \operatorname{tr} K, \quad K = Q L Q^\top \\"
         r"\text{s.t.} \quad & d_{ij}^2 \le \lVert x_i - x_j \rVert^2 \\ & Q = \begin{bmatrix} I \\"
         r"-(M^{uu})^{-1} M^{ul} \end{bmatrix} \end{aligned}",
