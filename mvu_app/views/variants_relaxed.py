@@ -47,7 +47,7 @@ def short_circuits(data: Dataset, k: int, prune: str, share: float) -> None:
         kind = "deviation" if prune == "deviation" else "biharmonic"
         theme.show(scores_figure(found, kind, theme.HEIGHT), "scores")
 
-    requests = {"Before": ("mvu", {"n_neighbors": k})}
+    requests: dict[str, tuple[str, dict[str, Any]]] = {"Before": ("mvu", {"n_neighbors": k})}
     if found.cut.any():
         rule: dict[str, Any] = {} if prune == "auto" else {"threshold": found.threshold}
         requests["After"] = ("relaxed", {"n_neighbors": k, "prune": prune, **rule})

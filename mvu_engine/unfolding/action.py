@@ -195,5 +195,5 @@ def _require_at_most(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise TooLargeError(
             f"This sequence has {count:,} {what}, and action respecting embedding can solve "
-            f"{limit:,}. Use a shorter stretch of it (about 150 steps), a smaller window, or MVU."
+            f"{limit:,}. Use a shorter stretch of it (about 100 steps), a smaller window, or MVU."
         )
