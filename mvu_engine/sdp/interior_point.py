@@ -102,7 +102,7 @@ def _starting_point(form: ConicForm) -> _Point:
 
 
 def _advance(form: ConicForm, schur: SchurSystem, point: _Point, tol: float) -> _Point:
-    """One predictor-corrector step. Raises LinAlgError where rounding error allows no further one."""
+    """One predictor-corrector step. Raises LinAlgError where rounding allows no further one."""
     X, s, y, bounded = point.X, point.s, point.y, slice(form.n_slacks)
     Z_inverse = dense.inverse(point.Z_factor)
     diagonal = form.compliance.copy()

@@ -1,5 +1,6 @@
 """The same problem through CVXPY and SCS: slow, but an independent check on the other solvers."""
 
+import warnings
 from functools import partial
 from time import perf_counter
 
@@ -11,7 +12,7 @@ from mvu_engine.errors import InfeasibleError
 from mvu_engine.sdp import dense
 from mvu_engine.sdp.conic import ConicForm
 from mvu_engine.sdp.problem import Problem
-from mvu_engine.sdp.report import Callback, Iterate, Report, Solution, Status
+from mvu_engine.sdp.report import MEANINGS, Callback, Iterate, Report, Solution, Status
 
 MAX_ITER = 100_000
 
@@ -26,15 +27,22 @@ def solve(
     """
     began = perf_counter()
     form = ConicForm(problem)
-    model, variable, constraints = _model(form)
+    model, variable, constraints = cvxpy_model(form)
     iterations, limit = 0, max_iter or MAX_ITER
     status: Status = "inaccurate"
     # SCS's tolerance is on residuals, which can leave a wider gap; so tighten it until proven.
     for accuracy in tol * np.array([1e-1, 1e-2, 1e-3, 1e-4]):
-        model.solve(cp.SCS, eps=accuracy, max_iters=limit - iterations, warm_start=True)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the status says so
+            model.solve(cp.SCS, eps=accuracy, max_iters=limit - iterations, warm_start=True)
         iterations += model.solver_stats.num_iters
+        if model.status == cp.INFEASIBLE:
+            raise InfeasibleError(MEANINGS["infeasible"] + " isometry='soft' lets edges give way.")
         if variable.value is None:
-            raise InfeasibleError(f"SCS found no embedding that fits: it reports {model.status}.")
+            raise ValueError(
+                f"SCS had no answer after {iterations:,} iterations. "
+                "Raise max_iter, or use solver='interior_point'."
+            )
         X = _nearest_semidefinite(variable.value)
         X *= form.shrinkage(X)
         y = _feasible_dual(form, np.concatenate([row.dual_value for row in constraints]))
@@ -50,7 +58,8 @@ def solve(
     return Solution(form.kernel(X), y[: form.n_edges], Report.of(step, status, "scs", [step]))
 
 
-def _model(form: ConicForm) -> tuple[cp.Problem, cp.Variable, list[cp.Constraint]]:
+def cvxpy_model(form: ConicForm) -> tuple[cp.Problem, cp.Variable, list[cp.Constraint]]:
+    """The standard form as a CVXPY problem, with its variable X and its constraints."""
     X = cp.Variable((form.size, form.size), PSD=True)
     rows = sparse.csr_array(form.rows)
     operator = sparse.vstack([sparse.kron(rows[[e]], rows[[e]]) for e in range(rows.shape[0])])

@@ -1,0 +1,59 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn.datasets import make_blobs
+
+from mvu_engine import MVU, load_dataset, sdp
+from mvu_engine.quality import disparity
+from mvu_engine.sdp.low_rank import form as form_module
+from mvu_engine.sdp.low_rank.certificate import is_dual_feasible
+from tests.sdp.helpers import cloud, problem_of, roll_problem
+
+
+@given(st.integers(0, 1000), st.floats(0.5, 2.0), st.floats(0, 1))
+def test_the_sparse_certificate_agrees_with_the_eigenvalues(seed, level, spread):
+    form = form_module.FactoredForm(problem_of(cloud(seed=seed), 9))
+    y = level + spread * np.random.default_rng(seed).standard_normal(form.n_edges)
+    lowest = np.linalg.eigvalsh(form.adjoint(y).toarray() - form.C.toarray())[0]
+    assert abs(lowest) < 1e-9 or is_dual_feasible(form, y) == (lowest > 0)
+
+
+def test_the_rank_grows_to_what_the_optimum_needs():
+    problem = problem_of(cloud(60, 40), 25)
+    exact, found = sdp.solve(problem).report, sdp.solve(problem, "low_rank")
+    assert found.kernel.Y.shape[1] > 12
+    assert found.report.objective == pytest.approx(exact.objective, rel=1e-3)
+
+
+def test_bridged_clusters_come_within_one_per_cent_under_a_true_bound():
+    X = make_blobs(200, 5, centers=4, random_state=0)[0]
+    exact, found = MVU().fit(X).report_, MVU(solver="low_rank").fit(X).report_
+    assert 0.99 * exact.objective <= found.objective <= exact.bound
+    assert found.bound >= exact.objective
+
+
+def test_without_a_factorisation_there_is_no_bound_and_no_claim(monkeypatch):
+    problem = roll_problem(150)
+    monkeypatch.setattr(form_module, "has_sparse_factor", lambda adjacency: False)
+    report = sdp.solve(problem, "low_rank").report
+    assert (report.status, report.bound) == ("converged", None)
+    assert report.objective == pytest.approx(sdp.solve(problem).report.objective, rel=1e-3)
+
+
+def test_auto_proves_a_large_roll_optimal_in_linear_memory():
+    data = load_dataset("swiss_roll", 5000)
+    tracemalloc.start()
+    model = MVU(n_neighbors=8).fit(data.X)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (model.report_.solver, model.report_.status) == ("low_rank", "optimal")
+    assert disparity(data.truth, model.embedding_) < 1e-3
+    assert peak < 8 * 5000**2 / 4
+
+
+def test_hard_constraints_are_declined():
+    with pytest.raises(ValueError, match="interior_point"):
+        sdp.solve(roll_problem(40, "at_most"), "low_rank")
