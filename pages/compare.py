@@ -32,7 +32,7 @@ with st.sidebar:
         methods = controls.choices("Methods", "methods", titles, usual)
         k = controls.neighbors(data)
         wanted = {titles[name]: (name, k) for name in methods}
-    options = {}
+    options: dict[str, bool] = {}
     if tab in ("side", "sweep"):
         data, options = compare_linked.display_options(data)
     if tab == "side" and data.truth is not None:

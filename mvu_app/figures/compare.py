@@ -74,6 +74,8 @@ def linked_figure(
             _write_in_panel(figure, index, panel.message)
         elif thumbnails:
             add_thumbnails(figure, index, panel.Y, data, selected if len(selected) else rows)
+    # Thousands of faint points pile up to full strength, so they must lose their colour too.
+    figure.update_traces(unselected_marker_color=theme.GREY, selector={"type": "scattergl"})
     return figure.update_layout(dragmode="lasso", modebar_orientation="v", margin_pad=0)
 
 

@@ -57,7 +57,7 @@ def sweep(data: Dataset, entries: Mapping[str, Entry], options: dict[str, bool])
     with pictures:
         compare_linked.draw(data, entries, **options)
     ks = [entry.n_neighbors or 0 for entry in entries.values()]
-    values = [entry.scores and entry.scores.values.get(measure) for entry in entries.values()]
+    values = [e.scores.values.get(measure) if e.scores else None for e in entries.values()]
     with curve:
         theme.show(quality_curve(ks, values, MEASURES[measure]), "quality", height="stretch")
     return measure

@@ -63,7 +63,8 @@ RECIPES = {
         r"K_{ij} = W_{ij} / \sqrt{D_{ii} D_{jj}}",
         "$W$ links neighbours and $D$ holds their degrees.",
         "Only neighbours are alike, so the kernel is a thin band, or one block for each cluster. "
-        "The trivial eigenvector, which only measures degree, is dropped.",
+        "The trivial eigenvector, which only measures degree, is dropped. The heat map shows "
+        "$D^{-1} W D^{-1}$: the same kernel with each point weighted by its degree.",
     ),
     "diffusion": Recipe(
         r"K = P^{2t} \Pi^{-1}",

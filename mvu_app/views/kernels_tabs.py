@@ -59,8 +59,8 @@ def one_kernel(request: Request, method: str) -> None:
             theme.show(figure, "kernel_rows", height="stretch")
     st.markdown(recipe.notice)
     st.markdown(
-        f"{HEAT_MAPS} Every row of the figure is the same kernel PCA: coordinate $k$ is the "
-        r"$k$-th eigenvector times $\sqrt{\delta_k}$, the root of its eigenvalue. MVU alone has no "
+        f"{HEAT_MAPS} Every row of the figure is the same kernel PCA: coordinate $j$ is the "
+        r"$j$-th eigenvector times $\sqrt{\delta_j}$, the root of its eigenvalue. MVU alone has no "
         r"formula for $K$: it maximises $\operatorname{tr} K$ while neighbours keep their "
         "distances."
     )

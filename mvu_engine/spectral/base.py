@@ -98,4 +98,5 @@ def chunks(rows: np.ndarray, width: int) -> list[np.ndarray]:
 def per_eigenvalue(columns: np.ndarray, spectrum: Spectrum, power: float = 1.0) -> np.ndarray:
     """(·, p) columns, each divided by δ_k to this power; zero for an empty component."""
     used = spectrum.embedding.any(axis=0)
-    return used * columns / np.where(used, spectrum.eigenvalues[: len(used)], 1.0) ** power
+    eigenvalues = spectrum.eigenvalues[: columns.shape[1]]
+    return used * columns / np.where(used, eigenvalues, 1.0) ** power

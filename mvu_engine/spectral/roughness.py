@@ -52,7 +52,10 @@ class Roughness:
 
     def pseudo_inverse_times(self, vectors: np.ndarray) -> np.ndarray:
         """A⁺ @ vectors, for (u, m) vectors."""
-        solution = self._solve(vectors - vectors.mean(axis=0))
+        # A constant column must become exactly zero. Less its rounded mean it would still lie in
+        # the null space, where conjugate gradients never converge.
+        offsets = vectors - vectors[0]
+        solution = self._solve(offsets - offsets.mean(axis=0))
         return solution - solution.mean(axis=0)
 
     def smoothest(self, count: int, mass: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

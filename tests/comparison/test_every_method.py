@@ -35,5 +35,6 @@ def test_one_finite_row_comes_out_for_each_row(method, faults):
     assert np.isfinite(list(result.scores.values.values())).all()
     if "duplicates" in faults:
         np.testing.assert_allclose(Y[24:29], Y[:5], atol=1e-12 * np.abs(Y).max())
-    if "pieces" in faults and METHODS[method].uses_neighbors:
-        assert any("shortest links" in note for note in result.notes)
+    # Within-class MVU has another graph, in which a class's neighbours reach across these pieces.
+    if "pieces" in faults and METHODS[method].uses_neighbors and method != "within_class":
+        assert any("3 pieces" in note for note in result.notes)

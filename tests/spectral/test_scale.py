@@ -4,6 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.stats import spearmanr
 from sklearn.datasets import make_s_curve
 
@@ -40,6 +41,14 @@ def test_six_thousand_points_need_a_fraction_of_one_dense_kernel(method):
     tracemalloc.stop()
     assert peak < 8 * 6000**2 / 10
     assert max(abs(spearmanr(column, position)[0]) for column in model.embedding_.T) > 0.85
+
+
+def test_the_iterative_pseudo_inverse_sends_constants_to_zero(monkeypatch):
+    monkeypatch.setattr(roughness, "FACTOR_WIDTH", 0)
+    path = roughness.laplacian(sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(100, 100)))
+    constants = np.ones((100, 1)) / np.arange(1, 20)
+    assert (constants - constants.mean(axis=0)).any()
+    assert not path.pseudo_inverse_times(constants).any()
 
 
 @pytest.mark.parametrize("method", ["isomap", "rbf"])
