@@ -1,0 +1,37 @@
+PYTHON ?= python3
+PORT ?= 8501
+BIN := .venv/bin
+
+.PHONY: run test install install-dev
+
+run: install
+	$(BIN)/mvu --port $(PORT)
+
+# One BLAS thread each, since the tests already run one process to a core.
+test: install-dev .venv/browser.done
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+install: .venv/run.done
+
+install-dev: .venv/dev.done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "MVU Explorer needs Python 3.11 or newer. Name one: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/run.done: pyproject.toml requirements.txt | $(BIN)/python
+	$(BIN)/python -m pip install --editable .
+	touch $@
+
+.venv/dev.done: pyproject.toml requirements.txt | $(BIN)/python
+	$(BIN)/python -m pip install --editable ".[dev]"
+	touch $@ .venv/run.done
+
+# The browser tests take a Chromium from the PATH, or else Playwright's own.
+.venv/browser.done: | .venv/dev.done
+	command -v chromium || command -v chromium-browser || command -v google-chrome \
+		|| $(BIN)/playwright install chromium
+	touch $@
