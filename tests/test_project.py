@@ -1,0 +1,71 @@
+"""What holds the project together: its layers, its public names and its docs."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+import mvu_engine
+
+ROOT = Path(__file__).resolve().parents[1]
+DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.M | re.S)
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+def imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield node.module.split(".")[0]
+
+
+def test_the_engine_is_headless():
+    imported = {name for path in (ROOT / "mvu_engine").rglob("*.py") for name in imported_by(path)}
+    assert "numpy" in imported
+    assert not imported & {"streamlit", "plotly", "mvu_app"}
+
+
+def test_every_public_name_imports_and_is_documented():
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
+    for name in mvu_engine.__all__:
+        assert getattr(mvu_engine, name) is not None
+        assert f"`{name}" in reference
+
+
+def test_every_method_is_built_by_its_own_source():
+    names = {name: getattr(mvu_engine, name) for name in mvu_engine.__all__}
+    for method in mvu_engine.METHODS.values():
+        assert eval(method.source(3, 7), names).get_params() == method.build(3, 7).get_params()
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in DOCS if EXAMPLE.search(page.read_text("utf-8"))], ids=name_of
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for example in EXAMPLE.findall(page.read_text("utf-8")):
+        exec(compile(example, name_of(page), "exec"), names)
+    assert len(names) > 1
+
+
+def test_links_between_the_docs_lead_somewhere():
+    broken = []
+    for page in DOCS:
+        prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.S)
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors_of(target)):
+                broken.append(f"{name_of(page)}: {path}#{anchor}")
+    assert not broken
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
