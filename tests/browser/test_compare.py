@@ -43,8 +43,9 @@ def test_results_appear_as_they_finish_and_a_refusal_sinks_nothing(visit):
     page.get_by_text("Comparing: 2 of 3 finished").wait_for()
     page.get_by_text("estimates from 2,000 of the 20,000 rows").wait_for()
     page.get_by_role("alert").get_by_text("Landmark MVU").wait_for()
-    lines = page.get_by_test_id("stTable").locator("tbody tr").all_inner_texts()
-    assert ["0.9" in line for line in lines] == [False, False, True]
+    lines = page.get_by_test_id("stTable").locator("tbody tr")
+    lines.get_by_text("0.9").first.wait_for()
+    assert ["0.9" in line for line in lines.all_inner_texts()] == [False, False, True]
     page.get_by_role("button", name="Cancel").click()
     page.get_by_text("t-SNE: cancelled").wait_for()
 
