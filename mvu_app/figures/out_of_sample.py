@@ -91,6 +91,8 @@ def validation_figure(validations: Mapping[str, tuple[str, Validation]]) -> go.F
         chosen = go.Scatter(x=[width], y=[least], mode="markers", marker=ring, name="Chosen")
         figure.add_trace(chosen.update(showlegend=col == len(validations)), 1, col)
         figure.update_xaxes(type="log", title=width_name, tickvals=grid.widths, row=1, col=col)
-    figure.update_yaxes(type="log", ticksuffix="%", dtick=1).update_annotations(font_size=15)
+    figure.update_yaxes(
+        type="log", ticksuffix="%", dtick="D2", minorloglabels="complete"
+    ).update_annotations(font_size=15)
     figure.update_yaxes(title="Validation error", row=1, col=1)
     return figure.update_layout(height=theme.HEIGHT, margin={"l": 4, "r": 4, "t": 30, "b": 8})

@@ -55,6 +55,7 @@ def kernels_figure(study: Study) -> go.Figure:
             texttemplate=f"%{{x:.{decimals}f}}",
             textposition="outside" if column == 1 else "auto",
             textangle=0,
+            insidetextfont_color="black",
             cliponaxis=False,
             customdata=np.column_stack([table.min(), table.max()]),
             hovertemplate="From %{customdata[0]:.2f} to %{customdata[1]:.2f} over the splits",

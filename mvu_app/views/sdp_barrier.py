@@ -6,7 +6,7 @@ import streamlit as st
 from mvu_app import controls
 from mvu_app.figures import sdp_cone
 from mvu_app.figures.sdp_plane import barrier_figure, wall_figure
-from mvu_app.views.sdp_layout import explain, lay_out
+from mvu_app.views.sdp_layout import lay_out
 from mvu_engine.optimization import (
     SHAPES,
     CentralPath,
@@ -54,8 +54,6 @@ def barrier_tab() -> None:
         r"\end{gathered}",
         wall_figure(t),
         _gap_readings(path, at) | ({"Newton steps": f"{direct.n_steps}"} if direct else {}),
-    )
-    explain(
         "Newton's method cannot feel a hard wall, so each constraint becomes a logarithm that "
         "rises to infinity there. With a small $t$ the walls rule and $x^*(t)$ sits in the middle. "
         "As $t$ grows the cost takes over, and $x^*(t)$ follows the *central path* to the optimum, "
@@ -82,8 +80,6 @@ def spectrahedron_tab() -> None:
         sdp_cone.eigenvalue_figure(*region.eigenvalues(path.points[[at, -1]])),
         _gap_readings(path, at)
         | {"Rank at optimum": f"{region.rank(path.points[-1])} of {region.order}"},
-    )
-    explain(
         "A semidefinite program asks that a matrix have no negative eigenvalue. The points that "
         "obey form a *spectrahedron*: convex like a polygon, with corners and straight edges, but "
         "bulging between them. Its barrier is $-\\log\\det$, the sum of $-\\log$ of the "
@@ -114,8 +110,6 @@ def duality_tab() -> None:
             "Straight chain": f"{run.optimum:.6g}",
             "Bound": f"{step.bound:.6g}",
         },
-    )
-    explain(
         "This is MVU's own solver on a curled chain, seen along its two leading components. Link "
         "$e$ joins $i$ and $j$, with $a_e = e_i - e_j$ and squared length at most $b_e$; $K$ is "
         "centred by $H$. Any such $K$ shows what variance can be had. Any tensions $y$ that obey "

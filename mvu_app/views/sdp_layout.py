@@ -15,8 +15,13 @@ def lay_out(
     formula: str,
     chart: go.Figure | str,
     readings: Mapping[str, str],
+    idea: str,
+    experiment: str,
 ) -> None:
-    """The picture on the left; on the right a formula, a chart or more LaTeX, and numbers."""
+    """The picture, beside a formula, a chart or more LaTeX, numbers and something to try.
+
+    The `idea` goes below them. It and the `experiment` are Markdown.
+    """
     left, right = st.columns([5, 4], gap="medium")
     with left, theme.stage():
         theme.show(picture, f"{key}_picture", height="stretch")
@@ -29,13 +34,8 @@ def lay_out(
         with st.container(horizontal=True):
             for label, value in readings.items():
                 st.metric(label, value)
-
-
-def explain(idea: str, experiment: str) -> None:
-    """A few sentences under the picture, and something to try. Both are Markdown."""
-    left, right = st.columns([5, 4], gap="medium")
-    left.markdown(idea)
-    right.markdown(f"**Try it.** {experiment}")
+        st.markdown(f"**Try it.** {experiment}")
+    st.markdown(idea)
 
 
 def latex_matrix(values: np.ndarray, decimals: int = 2) -> str:

@@ -5,7 +5,7 @@ import streamlit as st
 
 from mvu_app import controls
 from mvu_app.figures.sdp_plane import descent_figure, error_figure, kkt_figure
-from mvu_app.views.sdp_layout import explain, latex_matrix, lay_out
+from mvu_app.views.sdp_layout import latex_matrix, lay_out
 from mvu_engine.optimization import (
     Bowl,
     Valley,
@@ -54,8 +54,6 @@ def descent_tab() -> None:
             f"{name}, steps": f"{run.n_steps}" if run.converged else f"over {run.n_steps}"
             for name, run in runs.items()
         },
-    )
-    explain(
         "Gradient descent knows only the slope, so it leaves each level curve at a right angle "
         "and zigzags across a narrow valley. Newton's method also knows the curvature, and heads "
         "for the bottom of the quadratic that fits there. Near the minimum it doubles its correct "
@@ -93,8 +91,6 @@ def kkt_tab() -> None:
             "Length of u": f"{np.linalg.norm(system.step):.2g}",
             "Multiplier, ν": f"{system.multipliers[0]:z.3f}",
         },
-    )
-    explain(
         "Downhill, $-\\nabla f$, leads off the line. The KKT system finds the best step $u$ along "
         "it: the last row keeps $Au = 0$, and the multiplier $\\nu$ is the force with which the "
         "line pushes back. At the optimum the two forces cancel, $\\nabla f + A^\\top \\nu = 0$, "

@@ -12,7 +12,7 @@ from mvu_app.figures.sdp_transduction import kernels_figure, labels_figure
 from mvu_app.picker import current_data
 from mvu_app.tasks.sdp import LEARNT, Study, study
 from mvu_app.text import markdown
-from mvu_app.views.sdp_layout import explain, lay_out
+from mvu_app.views.sdp_layout import lay_out
 from mvu_engine.tables import read_table, write_table
 from mvu_engine.tables.preparation import NO_LABEL
 
@@ -65,6 +65,10 @@ def transduction_tab() -> None:
     if names is None:
         names = np.char.add("Row ", np.arange(1, len(codes) + 1).astype(str))
     accuracy = result.accuracies.mean()
+    if len(result.rows) < len(codes):
+        st.info(f"Learnt and scored on {len(result.rows):,} random rows of {len(codes):,}.")
+    for note in result.notes:
+        st.warning(markdown(note))
     lay_out(
         "transduction",
         labels_figure(result, codes, classes, names),
@@ -74,12 +78,6 @@ def transduction_tab() -> None:
             "Learnt mix": f"{accuracy[LEARNT]:.1%}",
             "Best single kernel": f"{accuracy.drop(LEARNT).max():.1%}",
         },
-    )
-    if len(result.rows) < len(codes):
-        st.info(f"Learnt and scored on {len(result.rows):,} random rows of {len(codes):,}.")
-    for note in result.notes:
-        st.warning(markdown(note))
-    explain(
         "Before MVU, an SDP learnt a kernel to fill in missing labels: of all mixes "
         "$K = \\sum_i \\mu_i K_i$, take the one in which a support vector machine has the widest "
         f"margin. $G(K)$ has entries $y_i y_j K_{{ij}}$ over the labelled rows. {_FORMS[form]}",

@@ -77,7 +77,7 @@ def test_transduction_fills_in_an_uploads_empty_labels(visit, tmp_path):
 
     X, y = make_circles(60, noise=0.05, factor=0.4, random_state=0)
     labels = pd.Series(y).map({0: "<b>x</b>", 1: "![a](b)"})
-    table = pd.DataFrame({"a": X[:, 0], "b": X[:, 1], "label": labels[:50]})
+    table = pd.DataFrame(X, columns=["a", "b"]).assign(label=labels[:50])
     table.to_csv(tmp_path / "rings.csv", index=False)
     page.locator("input[type=file]").first.set_input_files(tmp_path / "rings.csv")
     page.get_by_text("10 rows without a label").wait_for()

@@ -1,5 +1,6 @@
 """Supervised MVU by class-wise unfolding (SMVU1)."""
 
+from collections import deque
 from dataclasses import replace
 from typing import Any
 
@@ -74,8 +75,9 @@ class ClasswiseMVU(SupervisedMVU):
         pairs = _held_pairs(representatives)
         squared = graph.points.squared_lengths(pairs)
         # Soft edges would meet any α by stretching out of shape, so the limit is found first.
-        widest = sdp.solve(_widest_problem(problem, pairs, squared), self.solver, self.tol)
-        limit = _alpha_reached(widest, pairs, squared)
+        widest, steady = _widest_problem(problem, pairs, squared), _when_steady(pairs, squared)
+        kernel = sdp.solve(widest, self.solver, self.tol, None, steady).kernel
+        limit = float(_stretches(kernel, pairs, squared).min())
         self.max_alpha_ = max(1.0, float(np.floor(100 * limit * (1 - self.tol))) / 100)
         self.alpha_ = (1 + self.max_alpha_) / 2 if self.alpha is None else float(self.alpha)
         if self.alpha_ > max(1.0, limit):
@@ -117,11 +119,25 @@ def _widest_problem(problem: sdp.Problem, pairs: np.ndarray, squared: np.ndarray
     )
 
 
-def _alpha_reached(solution: sdp.Solution, pairs: np.ndarray, squared: np.ndarray) -> float:
-    """The least ratio of new to old distance among the pairs."""
-    kernel, (i, j) = solution.kernel, pairs.T
+def _when_steady(pairs: np.ndarray, squared: np.ndarray) -> sdp.Callback:
+    """Stops the low-rank solver once α has settled, long before the slack edges elsewhere do."""
+    recent: deque[np.ndarray] = deque(maxlen=4)
+
+    def is_steady(iterate: sdp.Iterate) -> bool:
+        if iterate.step.edge_error > 0.02 or not isinstance(kernel := iterate.kernel(), Factor):
+            recent.clear()
+            return False
+        recent.append(_stretches(kernel, pairs, squared))
+        return len(recent) == recent.maxlen and bool(np.ptp(recent) < 1e-3)
+
+    return is_steady
+
+
+def _stretches(kernel: np.ndarray | Factor, pairs: np.ndarray, squared: np.ndarray) -> np.ndarray:
+    """(p,) each pair's ratio of new to old distance."""
+    i, j = pairs.T
     if isinstance(kernel, Factor):
         reached = squared_distances(kernel.Y, pairs)
     else:
         reached = kernel[i, i] + kernel[j, j] - 2 * kernel[i, j]
-    return float(np.sqrt(max((reached / squared).min(), 0.0)))
+    return np.sqrt(np.maximum(reached / squared, 0.0))
