@@ -52,7 +52,8 @@ def choice(
         st.segmented_control(label, values, required=True, **extra)
     else:
         extra |= _bind(name, value, default, {"index": values.index(value)}, resets)
-        (st.radio if style == "radio" else st.selectbox)(label, values, **extra)
+        widget: Any = st.radio if style == "radio" else st.selectbox
+        widget(label, values, **extra)
     return value
 
 
@@ -99,7 +100,7 @@ def slider(
 def steps(label: str, name: str, values: Sequence[Number], default: Number, **extra: Any) -> Number:
     """A slider over uneven `values`, such as sizes or powers of ten; a link may fall between."""
     value = _read_number(name, min(*values, default), max(*values, default), default)
-    stops = sorted({*values, default, value})
+    stops = sorted(set(values) | {default, value})
     if len(stops) > 1:
         extra.setdefault("format_func", lambda stop: f"{stop:,g}")
         st.select_slider(label, stops, **_bind(name, value, default, {"value": value}), **extra)

@@ -62,9 +62,9 @@ with st.container(key="messages"):
     if graph is not None:
         result = mvu_solve.solve(data, graph, request)
         mvu_solve.warn_of_short_circuits(graph, result, repair)
-    if result is not None:
-        mvu_solve.explain(data, graph, result)
-        mvu_solve.status(data, result)
+        if result is not None:
+            mvu_solve.explain(data, graph, result)
+            mvu_solve.status(data, result)
 
 with theme.stage():
     if graph is not None:

@@ -55,7 +55,9 @@ def test_the_low_rank_solver_is_named_and_claims_only_what_it_proved(open_page):
     shown, data = film(app), load_dataset("s_curve", 80)
     assert len(shown["steps"]) > 2 and shown["steps"][0]["bound"] is None
     assert disparity(data.X, shown["frames"][0]) < 0.01
-    assert disparity(data.truth, shown["frames"][-1]) < 1e-3
+    assert disparity(data.truth, shown["frames"][-1][:, :2]) < 1e-3
+    exact = MVU(3, solver="interior_point").fit_transform(data.X)
+    assert disparity(exact, shown["frames"][-1]) < 1e-3
 
 
 def test_a_stalled_solve_is_explained_and_can_be_softened(open_page, settle):
