@@ -5,13 +5,13 @@ import io
 
 import numpy as np
 import plotly.graph_objects as go
-from PIL import Image
+from PIL import Image, ImageOps
 
 from mvu_engine.datasets import Dataset
 
-_PIXELS = 64
+_PIXELS = 48
 _COUNT = 24
-_SHARE = 0.13
+_SHARE = 0.16
 """A thumbnail's side, as a share of its embedding's mean extent."""
 
 
@@ -21,10 +21,7 @@ def thumbnail(data: Dataset, row: int) -> str:
     values = data.X[row].reshape(data.image_shape)
     grey = 255 * (values - values.min()) / (np.ptp(values) or 1.0)
     image = Image.fromarray(grey.round().astype(np.uint8))
-    # Enlarged here, since a browser would blur the pixels.
-    zoom = max(_PIXELS // max(image.size), 1)
-    image = image.resize((zoom * image.width, zoom * image.height), Image.Resampling.NEAREST)
-    image.thumbnail((_PIXELS, _PIXELS))
+    image = ImageOps.contain(image, (_PIXELS, _PIXELS))
     png = io.BytesIO()
     image.save(png, "PNG")
     return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
@@ -43,7 +40,7 @@ def add_thumbnails(
         x, y = Y[rows[0]]
         source = thumbnail(data, rows[0])
         images.append({"source": source, "x": x, "y": y, "sizex": side, "sizey": side, **place})
-        rows = rows[np.abs(Y[rows] - Y[rows[0]]).max(axis=1) > 1.5 * side]
+        rows = rows[np.abs(Y[rows] - Y[rows[0]]).max(axis=1) > 1.35 * side]
     figure.layout.images += tuple(images)
     # Images do not count towards the axes' ranges.
     low, high = Y.min(axis=0) - 0.6 * side, Y.max(axis=0) + 0.6 * side
