@@ -51,7 +51,7 @@ function ({ place, stem, figures }) {
   const list = document.getElementById(place);
   const fill = () => {
     const lines = charts().map(line);
-    list.replaceChildren(...(lines.length ? lines : ["No figure is showing."]));
+    list.replaceChildren(...(lines.length ? lines : ["This tab has no chart to save."]));
   };
   if (list) {
     fill();

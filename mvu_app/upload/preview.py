@@ -17,6 +17,8 @@ from mvu_engine.tables.reader import DECIMAL_MARKS
 PREVIEW_ROWS, PREVIEW_COLUMNS = 100, 60
 MAX_LISTED_FEATURES = 40
 """Beyond this many numeric columns, features are typed as ranges rather than picked singly."""
+MAX_LISTED_COLUMNS = 500
+"""A drop-down list of tens of thousands stalls the browser."""
 
 _SCALINGS = {
     "auto": "If spreads differ widely",
@@ -112,13 +114,24 @@ def _column_controls(upload: Upload, table: Table, key: str) -> None:
     before = (dict(upload.choices), upload.include, upload.exclude)
     choices, edition = upload.choices, upload.edition
     features_place, roles, treatment = st.container(), st.columns(3), st.columns(2)
+    listed = table.columns
+    if cut := len(listed) > MAX_LISTED_COLUMNS:
+        listed = list(dict.fromkeys([*table.left_out, listed[-1], *listed]))[:MAX_LISTED_COLUMNS]
     for place, (role, (label, purpose)) in zip(roles, _ROLES.items(), strict=True):
         # Only a list without a default has the button that empties it.
         name = f"{key}_{role}_{edition}"
         st.session_state.setdefault(name, choices[role])
         choices[role] = place.selectbox(
-            label, table.columns, None, key=name, placeholder="None", help=purpose
+            label,
+            listed,
+            None,
+            key=name,
+            placeholder="None",
+            help=f"{purpose} Type the name of a column that is not listed." if cut else purpose,
+            accept_new_options=cut,
         )
+        if choices[role] is not None and choices[role] in table:  # Typed, perhaps in another case.
+            choices[role] = table.columns[table.position(choices[role])]
     with treatment[0]:
         choices["scaling"] = _select("Scaling", _SCALINGS, choices["scaling"], f"{key}_scaling")
     with treatment[1]:

@@ -95,6 +95,8 @@ def classify(grid: Grid, missing_values: Sequence[str]) -> Cells:
     if grid.typed is not None:
         flat.kinds[grid.typed.ravel() & (flat.kinds >= POINT)] = EXACT
     cells = Cells(*(array.reshape(-1, grid.width) for array in vars(flat).values()))
+    # Some programs write the largest float for "no data", and any sum with it overflows.
+    cells.to_text((cells.values > 1e300) | (cells.values < -1e300))
     # Where other cells have no unit, "400nm" is a title and "(3 rows)" a remark.
     with_unit = cells.units > len(CURRENCIES)
     if with_unit.any():

@@ -98,7 +98,7 @@ def _two_tiers(
         upper, lower = grid.row(min(other, header)), grid.row(max(other, header))
         if grid.n_fields[other] != grid.n_fields[header] or not any(upper[1:]):
             continue
-        groups = accumulate(upper, lambda left, group: group or left)
+        groups: list[str] = list(accumulate(upper, lambda left, group: group or left))
         joint = [
             f"{group} {title}".strip() if title else own
             for group, own, title in zip(groups, upper, lower, strict=True)

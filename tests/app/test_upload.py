@@ -73,6 +73,7 @@ def test_a_wide_table_is_chosen_from_by_ranges():
     lines = [[f"g{at}" for at in range(1, 20_001)], *X.astype(str).tolist()]
     app = previewing("\n".join(map(",".join, lines)))
     assert found(app).X.shape == X.shape and not app.multiselect
+    assert len(widget(app.selectbox, "Label").options) == 500
     widget(app.text_input, "Features").set_value("g10:g19")
     widget(app.text_input, "Except").set_value("g15").run()
     np.testing.assert_array_equal(found(app).X, np.delete(X[:, 9:19], 5, axis=1))

@@ -101,7 +101,7 @@ def test_an_untidy_file_from_upload_to_download(visit, tmp_path):
     assert lit_rows(page) == [caught] * 3
     assert_no_markup(page)
 
-    page.get_by_role("button", name="Download").first.click()
+    page.get_by_test_id("stPopoverButton").filter(has_text="Download").click()
     saved = pd.read_csv(io.BytesIO(save(page, "CSV")))
     added = [f"{method} dim{axis}" for method in METHODS for axis in (1, 2)]
     assert list(saved) == [*frame, *added]

@@ -214,9 +214,9 @@ def test_odd_rows_are_not_mistaken_for_furniture(text, n_rows):
 
 
 def test_gaps_and_stray_text_are_missing_and_the_text_is_reported():
-    cells = ["NA", "?", "", "#DIV/0!", "inf", "about 5", *map(str, range(10, 40, 3))]
+    cells = ["NA", "?", "", "#DIV/0!", "inf", "about 5", "-1.79e308", *map(str, range(10, 40, 3))]
     table = read("x,y\n" + "".join(f"{cell},1\n" for cell in cells))
-    assert table.frame["x"].isna().tolist() == [True] * 6 + [False] * 10
+    assert table.frame["x"].isna().tolist() == [True] * 7 + [False] * 10
     assert '"about 5" (line 7, column "x")' in said(table)
 
 
