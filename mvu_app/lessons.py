@@ -135,7 +135,7 @@ LESSONS = {
         "Is unfolding the right tool when the data is clusters, not a sheet?",
         (
             Step(
-                "data=digits&methods=pca,tsne,mvu",
+                "data=digits&methods=pca,tsne,mvu&thumbnails=0",
                 "t-SNE gives the digits islands of their own. MVU may not tear an edge, so they "
                 "need more than two dimensions, and overlap in this view.",
             ),
