@@ -1,7 +1,6 @@
 """Where in a grid the table lies: what is title, header, data and footer."""
 
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
@@ -98,7 +97,9 @@ def _two_tiers(
         upper, lower = grid.row(min(other, header)), grid.row(max(other, header))
         if grid.n_fields[other] != grid.n_fields[header] or not any(upper[1:]):
             continue
-        groups: list[str] = list(accumulate(upper, lambda left, group: group or left))
+        groups = upper.copy()
+        for at in range(1, len(groups)):
+            groups[at] = groups[at] or groups[at - 1]
         joint = [
             f"{group} {title}".strip() if title else own
             for group, own, title in zip(groups, upper, lower, strict=True)
