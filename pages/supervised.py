@@ -12,6 +12,7 @@ from mvu_engine.registry import METHODS
 VARIANTS = ("within_class", "classwise", "fisher", "colored")
 ALPHAS = (0.0, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 6.0, 10.0)
 BANDWIDTHS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
+SEED = 4  # on the example, this split ranks each variant against MVU as the mean of ten does
 
 theme.heading("Supervised MVU", "Let labels steer the unfolding, then test it on unseen rows.")
 tab = controls.tabs({"all": "All methods", "one": "One method", "side": "Side information"})
@@ -48,7 +49,9 @@ with st.sidebar:
                 "Bandwidth, σ", "bandwidth", BANDWIDTHS, 1.0, help="In standard deviations of z."
             )
         share = controls.slider("Rows held out", "held", 10, 50, 25, 5, format="%d%%") / 100
-        seed = controls.number("Seed of the split", "split", 0, 999_999, 0)
+        seed = controls.number(
+            "Seed of the split", "split", 0, 999_999, 0 if tab == "side" else SEED
+        )
         isometry = controls.choice(
             "Edge lengths (isometry)",
             "isometry",

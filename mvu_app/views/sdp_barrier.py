@@ -31,7 +31,7 @@ _MATRICES = {
     ),
 }
 
-_unfold_chain = st.cache_data(unfold_chain, show_spinner=False)
+_unfold_chain = st.cache_data(show_spinner=False)(unfold_chain)
 
 
 def barrier_tab() -> None:
