@@ -7,7 +7,7 @@ import streamlit as st
 from mvu_app import url
 from mvu_app.lessons import LESSONS
 
-_WANTED = "lesson_wanted"
+_WANTED, _CHOICES = "lesson_wanted", "lesson_choices"
 
 
 def follow(page: str) -> str | None:
@@ -29,8 +29,10 @@ def follow(page: str) -> str | None:
 
 
 def menu() -> None:
+    # A new key closes the menu. Setting its state loses to a browser that still reports it open.
+    key = f"lessons_{st.session_state.get(_CHOICES, 0)}"
     with st.sidebar.popover(
-        "Lessons", icon=":material/school:", width="stretch", key="lessons", on_change="rerun"
+        "Lessons", icon=":material/school:", width="stretch", key=key, on_change="rerun"
     ):
         for name, lesson in LESSONS.items():
             st.button(
@@ -76,4 +78,4 @@ def _current() -> tuple[str, int] | None:
 
 def _want(name: str, number: int) -> None:
     st.session_state[_WANTED] = (name, number)
-    st.session_state["lessons"] = False
+    st.session_state[_CHOICES] = st.session_state.get(_CHOICES, 0) + 1

@@ -129,7 +129,7 @@ def test_the_address_follows_controls_pages_back_and_lessons(visit):
     settle(page)
     assert parameters(page) == {"data": "trefoil", "lesson": "trefoil"}
     assert in_view(page.locator(".player"))
-    expect(page.get_by_role("button", name=LESSONS["pca"].title)).to_be_hidden()
+    expect(page.get_by_role("button", name=LESSONS["pca"].title)).to_be_hidden(**WAIT)
 
 
 def test_an_uploads_graph_holds_its_camera_and_its_animation_plays_offline(visit, tmp_path):
@@ -155,7 +155,7 @@ def test_an_uploads_graph_holds_its_camera_and_its_animation_plays_offline(visit
     turned = chart.evaluate(eye)
     assert turned != pytest.approx(home, abs=0.1)
     page.get_by_text("Colour the graph by tension").click()
-    expect(chart).to_contain_text("Tension", **WAIT)
+    expect(page.get_by_text("Tension: pulled").first).to_be_visible(**WAIT)
     settle(page)
     assert chart.evaluate(eye) == pytest.approx(turned, abs=0.02)
     page.close()
