@@ -13,6 +13,7 @@ from mvu_engine.out_of_sample.base import Validation
 from mvu_engine.out_of_sample.holdout import Placement
 
 MAX_NEW = 2_000  # new rows drawn in a panel
+_TICKS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
 
 
 def power_of_ten(value: float) -> str:
@@ -91,8 +92,7 @@ def validation_figure(validations: Mapping[str, tuple[str, Validation]]) -> go.F
         chosen = go.Scatter(x=[width], y=[least], mode="markers", marker=ring, name="Chosen")
         figure.add_trace(chosen.update(showlegend=col == len(validations)), 1, col)
         figure.update_xaxes(type="log", title=width_name, tickvals=grid.widths, row=1, col=col)
-    figure.update_yaxes(
-        type="log", ticksuffix="%", dtick="D2", minorloglabels="complete"
-    ).update_annotations(font_size=15)
+    figure.update_yaxes(type="log", tickvals=_TICKS, ticktext=[f"{tick:g}%" for tick in _TICKS])
+    figure.update_annotations(font_size=15)
     figure.update_yaxes(title="Validation error", row=1, col=1)
     return figure.update_layout(height=theme.HEIGHT, margin={"l": 4, "r": 4, "t": 30, "b": 8})
