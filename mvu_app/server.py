@@ -14,7 +14,7 @@ from streamlit import runtime
 
 from mvu_app import views
 from mvu_app.jobs.session import scheduler
-from mvu_app.sharing import adapt_libraries, forget_closed_tabs
+from mvu_app.sharing import adapt_libraries, forget_closed_tabs, send_without_delay
 from mvu_app.worker import preload
 
 # The router must not lie beside pages/, or a cold deep link runs its page without the router.
@@ -27,6 +27,7 @@ _SWEEP_SECONDS = 15
 async def lifespan(app: object) -> AsyncIterator[None]:
     """Make the server private, and keep the workers ready for as long as it runs."""
     adapt_libraries()
+    send_without_delay()
     if os.environ.get("MVU_LOG_JOBS") == "1":
         logger = logging.getLogger("mvu_app.jobs")
         logger.addHandler(logging.StreamHandler())

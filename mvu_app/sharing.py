@@ -7,9 +7,11 @@ from __future__ import annotations
 
 import gc
 import hashlib
+import socket
 import time
 from typing import Any
 
+import psutil
 from starlette.formparsers import MultiPartParser
 from streamlit import net_util
 from streamlit.runtime import Runtime, media_file_manager, memory_media_file_storage
@@ -28,6 +30,18 @@ def adapt_libraries() -> None:
         setattr(net_util, lookup, lambda: None)
     vars(media_file_manager)["MediaFileMetadata"] = _PatientMetadata
     memory_media_file_storage._calculate_file_id = _file_id
+
+
+def send_without_delay() -> None:
+    """Switch off Nagle's algorithm on our listening sockets, and so on their connections.
+
+    asyncio would, but does not recognise Streamlit's socket as TCP. Each of the hundred scripts
+    that a page loads then waits 40 ms for an acknowledgement.
+    """
+    for link in psutil.Process().net_connections("tcp"):
+        if link.status == psutil.CONN_LISTEN and link.fd >= 0:  # Windows gives no descriptor
+            with socket.fromfd(link.fd, link.family, link.type) as listener:
+                listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
 def forget_closed_tabs(server: Runtime) -> None:

@@ -1,6 +1,7 @@
 """Visitors' data stays apart and off the disk, and the server asks no other host for anything."""
 
 import socket
+import sys
 import tempfile
 import tomllib
 from contextlib import suppress
@@ -20,7 +21,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFileRec
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from mvu_app.command import ROOT
-from mvu_app.sharing import adapt_libraries, forget_closed_tabs
+from mvu_app.sharing import adapt_libraries, forget_closed_tabs, send_without_delay
 from mvu_engine.tables.limits import MAX_MEGABYTES
 from tests.server.conftest import run_async
 
@@ -155,3 +156,11 @@ def test_streamlit_knows_every_option_that_is_set():
 
 def test_the_upload_limit_is_the_readers():
     assert CONFIG["server"]["maxUploadSize"] == MAX_MEGABYTES
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not name a socket's descriptor")
+def test_connections_do_not_wait_for_acknowledgements():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        send_without_delay()
+        with socket.create_connection(listener.getsockname()), listener.accept()[0] as accepted:
+            assert accepted.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
