@@ -95,7 +95,7 @@ class Schedule:
         """
         form = self._form
         objective = form.measure(self._descent.U, None, 0, 0.0)[0].objective
-        for index in range(max(4, rounds)):
+        for index in range(max(5, rounds)):
             self._run(prover, _ROUND)
             dual = form.bound(prover.tensions)
             wanted = dual + max(self._tol * abs(dual), dual - objective) / 3
