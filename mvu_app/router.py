@@ -1,20 +1,11 @@
 """The script that Streamlit runs: the frame round every page, then the page."""
 
-import traceback
-from pathlib import Path
-
 import streamlit as st
 
-import mvu_engine
 from mvu_app import jobs, picker, text, theme, url
+from mvu_app.refusals import is_refusal
 from mvu_app.site import PAGES, page_file
 from mvu_app.views import lessons
-
-
-def raised_by_engine(error: ValueError) -> bool:
-    origin = Path(traceback.extract_tb(error.__traceback__)[-1].filename)
-    return origin.is_relative_to(Path(mvu_engine.__file__).parent)
-
 
 st.set_page_config(page_icon=theme.ASSETS / "icon.svg", layout="wide")
 pages = {
@@ -45,8 +36,7 @@ with jobs.page_run():
     try:
         page.run()
     except ValueError as error:
-        # The engine words its refusals for users. Any other error is a fault, and must surface.
-        if not raised_by_engine(error):
+        if not is_refusal(error):
             raise
         st.error(text.markdown(error))
 url.publish()

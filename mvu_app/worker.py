@@ -29,6 +29,7 @@ import psutil
 from threadpoolctl import ThreadpoolController
 
 from mvu_app import tasks
+from mvu_app.refusals import is_refusal
 
 OUT_OF_MEMORY = "It ran out of memory. Use fewer rows or a lighter method."
 
@@ -72,7 +73,6 @@ class Run(tasks.Progress):
     def outcome(self) -> tuple[str, bytes, str]:
         """Call the task and return the kind of ending, the pickled result and a message."""
         from joblib import parallel_config
-        from numpy.linalg import LinAlgError
 
         try:
             task, args, kwargs = pickle.loads(self._call, buffers=self._buffers)
@@ -89,7 +89,7 @@ class Run(tasks.Progress):
         except Exception as error:
             if self._stop_seen:
                 return "stopped", b"", ""
-            if isinstance(error, ValueError) and not isinstance(error, LinAlgError):
+            if is_refusal(error):
                 return "refused", b"", str(error)
             # The error's text may quote the user's data, so the log gets only where it arose.
             name = type(error).__name__

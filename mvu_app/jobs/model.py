@@ -27,7 +27,7 @@ class Call(NamedTuple):
 class Outcome:
     """How a request ended.
 
-    "done" and "partial" carry a pickled result. "refused" (the task raised a ValueError) and
+    "done" and "partial" carry a pickled result. "refused" (the engine declined) and
     "failed" (any other error, or its process died) carry a message. "stopped" was cancelled with
     nothing to show, and "busy" found the queue full.
     """

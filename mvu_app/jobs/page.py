@@ -45,8 +45,8 @@ def background(
     """Return ``task(progress, *args, **kwargs)``, computed in a worker process, or None for now.
 
     Call it on every run of the page. Until there is a result it draws, in place, the place in the
-    queue or the progress with Cancel, and it reruns the page when the job ends. A ValueError from
-    the task is drawn as a warning and any other failure as an error. After Cancel it returns what
+    queue or the progress with Cancel, and it reruns the page when the job ends. A refusal by
+    the engine is drawn as a warning and any other failure as an error. After Cancel it returns what
     the task had so far, if anything, and draws Run again.
 
     Parameters

@@ -10,7 +10,7 @@ from mvu_app.jobs.session import VISITOR
 def settle(app: AppTest, timeout: float = 300, *, allow_failure: bool = False) -> AppTest:
     """Rerun an app that has run until it awaits no job, and return it.
 
-    A job that failed with anything but a ValueError would be a traceback had it run in the page,
+    A job that failed, rather than being refused, would be a traceback had it run in the page,
     so it raises AssertionError here unless `allow_failure`.
     """
     if VISITOR not in app.session_state:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from mvu_app.refusals import is_refusal
 from mvu_app.tasks import Progress
 from mvu_engine.comparison import Result, evaluate
 from mvu_engine.datasets import Dataset
@@ -21,6 +22,8 @@ def embed(progress: Progress, data: Dataset, method: str, n_neighbors: int | Non
     try:
         result = evaluate(data, method, 2, n_neighbors, progress.callback)
     except ValueError as error:
+        if not is_refusal(error):
+            raise
         return Run(Result(method, n_neighbors, error=str(error)))
     assert result.embedding is not None
     spaces = {"data": data.X} | ({} if data.truth is None else {"truth": data.truth})

@@ -11,6 +11,7 @@ from sklearn.decomposition import PCA
 from sklearn.manifold import Isomap, trustworthiness
 
 from mvu_app.jobs import testing
+from mvu_app.tasks import Progress
 from mvu_app.tasks.compare import embed
 from mvu_app.views import compare_runs
 from mvu_engine import load_dataset
@@ -92,6 +93,13 @@ def test_neither_a_crash_nor_a_missing_input_sinks_the_rest(open_page, monkeypat
     assert [cell == "–" for cell in board(app)["Continuity ↑"]] == [True, True, True, False]
     for reason in ("Isomap: failed", "needs a class label", "needs the action"):
         assert reason in words(app)
+
+
+def test_a_fault_is_not_passed_off_as_a_refusal(monkeypatch):
+    assert "n_neighbors" in embed(Progress(), CURVE, "isomap", 0).result.error
+    monkeypatch.setattr("mvu_app.tasks.compare.evaluate", lambda *_: np.ones(2) + np.ones(3))
+    with pytest.raises(ValueError, match="broadcast"):
+        embed(Progress(), CURVE, "isomap", 6)
 
 
 def test_large_data_is_sampled_and_declined_in_so_many_words(open_page):

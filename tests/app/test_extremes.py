@@ -11,7 +11,6 @@ from unittest.mock import patch
 import pytest
 
 import mvu_app.controls
-from mvu_app.jobs.session import VISITOR
 from mvu_app.site import PAGES
 from mvu_engine.datasets import DATASETS
 from tests.app.widgets import controls, extremes, obeys
@@ -41,12 +40,6 @@ class Tab:
         self.extremes |= {name: extremes(widget) for name, widget in found.items()}
         drawn = app.get("plotly_chart") or app.get("bidi_component") or app.table
         assert drawn or app.warning or app.info or app.error, "neither a result nor a reason"
-        # A job shows any ValueError as a refusal. Ours end in a full stop, and NumPy's do not.
-        tickets = app.session_state[VISITOR].tickets.values()
-        outcomes = [ticket.outcome for ticket in tickets if ticket.outcome]
-        refusals = [outcome.message for outcome in outcomes if outcome.kind == "refused"]
-        print(*set(refusals), sep="\n")
-        assert all(message.endswith(".") for message in refusals)
         self.visits += 1
         self.pictures += bool(drawn)
 

@@ -42,6 +42,19 @@ def throw(progress, error):
     raise error
 
 
+def refuse(progress, name):
+    from mvu_engine.validation import check_count
+
+    check_count(name, 0)
+
+
+def mismatch(progress):
+    """NumPy's own ValueError, with the engine's frame last in its traceback."""
+    from mvu_engine.out_of_sample.holdout import relative_error
+
+    relative_error(np.ones((3, 2)), np.ones((4, 2)), np.ones((4, 2)))
+
+
 def die(progress):
     os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
 

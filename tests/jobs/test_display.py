@@ -96,8 +96,9 @@ def test_one_visitors_cancel_leaves_anothers_page_running(desk, page):
 
 
 def test_a_refusal_is_shown_as_text_to_its_visitor_alone(page):
-    message = "Column ![a](b) <b>x</b> is empty."
-    mine, theirs = page((tasks.throw, ValueError(message))), page((tasks.echo, "theirs"))
+    name = "![a](b) <b>x</b>"
+    message = f"{name} must be a whole number of at least 1, not 0."
+    mine, theirs = page((tasks.refuse, name)), page((tasks.echo, "theirs"))
     assert [warning.value for warning in settle(mine).warning] == [markdown(message)]
     assert results(settle(theirs)) == ["theirs"]
     assert not theirs.warning
@@ -121,7 +122,7 @@ def test_a_full_queue_says_so_and_lets_the_visitor_try_again(desk, page):
 
 
 def test_a_batch_has_one_bar_and_shows_results_as_they_come(desk, page):
-    app = page("a", (tasks.throw, ValueError("No")), "b", "c")
+    app = page("a", (tasks.refuse, "k"), "b", "c")
     desk.open("a")
     until(lambda: any(job.text == "working on b" for job in desk.running()))
     assert results(app.run()) == ["all of a", "None", "None", "None"]

@@ -19,16 +19,18 @@ from tests.jobs.conftest import SETTINGS, TIMEOUT, Desk, has_ended, outcome, unt
 
 
 @pytest.mark.parametrize(
-    ("error", "kind", "message"),
+    ("call", "kind", "message"),
     [
-        (ValueError("Lower k."), "refused", "Lower k."),
-        (MemoryError(), "failed", "ran out of memory"),
-        (np.linalg.LinAlgError("singular"), "failed", "LinAlgError: singular"),
-        (KeyError("k"), "failed", "KeyError"),
+        ((tasks.refuse, "k"), "refused", "k must be a whole number"),
+        ((tasks.mismatch,), "failed", "ValueError: operands could not be broadcast"),
+        ((tasks.throw, ValueError("not the engine's")), "failed", "ValueError: not the"),
+        ((tasks.throw, MemoryError()), "failed", "ran out of memory"),
+        ((tasks.throw, np.linalg.LinAlgError("singular")), "failed", "LinAlgError: singular"),
+        ((tasks.throw, KeyError("k")), "failed", "KeyError"),
     ],
 )
-def test_an_error_becomes_a_message_and_is_not_cached(desk, error, kind, message):
-    ticket = desk.call(tasks.throw, error)
+def test_an_error_becomes_a_message_and_is_not_cached(desk, call, kind, message):
+    ticket = desk.call(*call)
     assert outcome(ticket).kind == kind
     assert message in ticket.outcome.message
     assert desk.scheduler.cache.get(ticket.key) is None
