@@ -39,9 +39,9 @@ theme.heading("Out-of-sample maps", "Place new rows without solving again.")
 tab = controls.tabs({"held": "Held-out rows", "validation": "Validation", "new": "New rows"})
 
 with st.sidebar:
-    kinds, table = list(view.TITLES), None
+    kinds, upload = list(view.TITLES), None
     if tab == "new":
-        table = second_table("New rows to place", "new_table")
+        upload = second_table("New rows to place", "new_table")
         kinds = [controls.choice("Map", "map", view.TITLES)]
     k = controls.neighbors(data)
     widths, eta = {}, None
@@ -65,7 +65,7 @@ if view.may_start(data, k, n_fits=2 if tab == "held" else 1):
     elif tab == "validation":
         view.validation_tab(data, k, share, seed)
     else:
-        view.new_rows_tab(data, view.Settings(k, widths, eta), kinds[0], table)
+        view.new_rows_tab(data, view.Settings(k, widths, eta), kinds[0], upload)
 
 left, right = st.columns(2, gap="medium")
 left.markdown(

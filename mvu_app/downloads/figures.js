@@ -1,19 +1,17 @@
 // Lists the page's charts with a button for each format. Plotly, which Streamlit has already
 // loaded, renders the image in the browser, so the server needs no browser of its own.
-function ({ place, stem, figures }) {
+function ({ place, stem }) {
   const PREFIX = "st-key-";
 
   function charts() {
-    const titles = new Map(Object.entries(figures ?? {}).map(([title, key]) => [key, title]));
     return [...document.querySelectorAll("[data-testid=stMain] .js-plotly-plot")]
       .filter((chart) => chart.offsetParent)
       .map((chart) => {
         const classes = [...chart.closest("[data-testid=stElementContainer]").classList];
         const key = classes.find((name) => name.startsWith(PREFIX))?.slice(PREFIX.length) ?? "figure";
         const words = key.replace(/[_-]+/g, " ");
-        return { chart, key, title: titles.get(key) ?? words[0].toUpperCase() + words.slice(1) };
-      })
-      .filter(({ key }) => !figures || titles.has(key));
+        return { chart, key, title: words[0].toUpperCase() + words.slice(1) };
+      });
   }
 
   async function save(chart, key, format) {

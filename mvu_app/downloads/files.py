@@ -13,10 +13,6 @@ from mvu_engine.tables.table import distinct_names
 from mvu_engine.tables.writer import check_format
 
 
-def same_rows(first: Dataset, second: Dataset) -> bool:
-    return first.X is second.X or np.array_equal(first.X, second.X)
-
-
 def feature_columns(data: Dataset) -> list[str]:
     return list(data.feature_names or (f"x{at}" for at in range(1, data.X.shape[1] + 1)))
 
@@ -44,17 +40,26 @@ def rows_file(
         table, kept = data.table, data.rows
     else:
         table, kept = _as_table(data), np.arange(len(data.X))
+    return _written(table, kept if rows is None else kept[rows], added, format)
+
+
+def frame_file(frame: pd.DataFrame) -> bytes:
+    """CSV through the project's writer, so that a label such as =1+1 stays text."""
+    return _written(read_table(frame.to_parquet(index=False)), np.arange(len(frame)), {}, "csv")
+
+
+def kernel_file(kernel: Callable[[], np.ndarray]) -> bytes:
     file = io.BytesIO()
-    write_table(file, table, kept if rows is None else kept[rows], added, format)
+    np.savetxt(file, kernel(), fmt="%.12g", delimiter=",")
+    return file.getvalue()
+
+
+def _written(table: Table, rows: np.ndarray, added: Mapping[str, np.ndarray], format: str) -> bytes:
+    file = io.BytesIO()
+    write_table(file, table, rows, added, format)
     content = file.getvalue()
     # Excel takes a CSV file for UTF-8 only if it has this mark.
     return codecs.BOM_UTF8 + content if format == "csv" and not content.isascii() else content
-
-
-def kernel_file(kernel: np.ndarray | Callable[[], np.ndarray]) -> bytes:
-    file = io.BytesIO()
-    np.savetxt(file, kernel() if callable(kernel) else kernel, fmt="%.12g", delimiter=",")
-    return file.getvalue()
 
 
 def _known_columns(data: Dataset) -> dict[str, object]:

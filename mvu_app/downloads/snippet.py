@@ -6,11 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 
 import mvu_engine
-from mvu_app.downloads.files import same_rows
 from mvu_app.upload.state import Upload
 from mvu_engine.datasets import DATASETS, Dataset, load_dataset
 from mvu_engine.registry import METHODS
 from mvu_engine.tables.preparation import NO_LABEL
+
+PRINTING = 'for name, embedding in embeddings.items():\n    print(name, embedding, sep="\\n")'
 
 
 def script(
@@ -33,6 +34,11 @@ def script(
     return "\n".join([opening, "", *imports, "", loading, "X = data.X", "", body.strip(), ""])
 
 
+def reading(upload: Upload) -> str:
+    """The call that reads an uploaded file as its preview did."""
+    return f"read_table({upload.name!r}{_arguments(upload.reading)})"
+
+
 def _arguments(values: Mapping[str, object]) -> str:
     """Users' text enters the script only through repr."""
     return "".join(f", {name}={value!r}" for name, value in values.items())
@@ -48,7 +54,7 @@ def _from_upload(upload: Upload) -> tuple[str, list[str]]:
     choices |= {"scaling": preparation.scaling, "missing": preparation.missing}
     lines = [
         "# Run this in the folder of the file that you uploaded.",
-        f"table = read_table({upload.name!r}{_arguments(upload.reading)})",
+        f"table = {reading(upload)}",
         f"features = {'table.features' if long_and_suggested else repr(features)}",
         f"prepared = prepare(table, features{_arguments(choices)})",
         "data = prepared.dataset  # Its rows are table.frame.iloc[prepared.rows].",
@@ -61,7 +67,7 @@ def _built_in(data: Dataset, rows_file: str) -> tuple[str, list[str]]:
     if (
         isinstance(recipe, dict)
         and data.name in DATASETS
-        and same_rows(load_dataset(data.name, **recipe), data)
+        and np.array_equal(load_dataset(data.name, **recipe).X, data.X)
     ):
         return f"data = load_dataset({data.name!r}{_arguments(recipe)})", []
     # A page made or changed this data itself, so it comes from the downloaded rows.
@@ -86,9 +92,4 @@ def _fits(data: Dataset, calls: Mapping[str, str]) -> str:
     for name, call in calls.items():
         extra = second.get(needs.get(call.partition("(")[0]) or "", "")
         lines += [f"model = {call}", f"embeddings[{name!r}] = model.fit_transform(X{extra})"]
-    lines += [
-        "",
-        "for name, embedding in embeddings.items():",
-        '    print(name, embedding, sep="\\n")',
-    ]
-    return "\n".join(lines)
+    return "\n".join([*lines, "", PRINTING])

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from plotly.colors import sample_colorscale
 
 from mvu_app import text, theme
-from mvu_app.figures.embedding import Coloring, class_codes
+from mvu_app.figures.embedding import Coloring, class_codes, row_names
 from mvu_engine.trajectory import Trajectory
 
 MAX_POINTS = 4_000
@@ -65,7 +65,6 @@ def film(
     shades, colors, legend = _colors(color, rows)
     if marked.any():
         legend.append({"label": f"{marked_name} ({marked.sum():,})", "colors": [theme.ALERT]})
-    labels = [f"Row {row + 1}" for row in rows] if names is None else np.asarray(names)[rows]
     return {
         "run": hashlib.sha256("".join(packed).encode()).hexdigest(),
         "frames": packed,
@@ -75,7 +74,7 @@ def film(
         "shades": _pack(shades),
         "colors": colors,
         "legend": legend,
-        "names": [text.shorten(label, 80) for label in labels],
+        "names": [text.shorten(name, 80) for name in row_names(names, rows)],
         "note": note.strip(),
         "palette": {
             "variance": theme.BLUE,

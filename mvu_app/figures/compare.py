@@ -10,7 +10,14 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from mvu_app import text, theme
-from mvu_app.figures.embedding import Coloring, color_bar, coloring, embedding_grid, footnote
+from mvu_app.figures.embedding import (
+    Coloring,
+    color_bar,
+    coloring,
+    embedding_grid,
+    footnote,
+    row_names,
+)
 from mvu_app.figures.thumbnails import add_thumbnails
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import ShepardPairs
@@ -50,7 +57,7 @@ def linked_figure(
     names = data.names
     if by_distortion and distortions:
         rows = np.flatnonzero(np.isfinite(distortions[0]))
-        names = _row_names(names, rows)
+        names = row_names(names, rows)
         color = {
             title: None if p.distortion is None else Coloring(p.distortion[rows])
             for title, p in panels.items()
@@ -133,7 +140,7 @@ def quality_curve(ks: Sequence[int], values: Sequence[float | None], measure: Me
 
 
 def _shepard_traces(shepard: ShepardPairs, names: np.ndarray | None) -> list[go.Scatter]:
-    ends = _row_names(names, shepard.pairs)
+    ends = row_names(names, shepard.pairs)
     hover = np.array([text.plotly(" and ".join(map(text.shorten, pair))) for pair in ends])
     traces = []
     for name, shade, members in (
@@ -156,10 +163,6 @@ def _shepard_traces(shepard: ShepardPairs, names: np.ndarray | None) -> list[go.
     line = {"color": theme.GREY, "dash": "dash", "width": 1.5}
     diagonal = go.Scatter(x=span, y=span, name="Unchanged", mode="lines", line=line)
     return [*traces, diagonal.update(hoverinfo="skip")]
-
-
-def _row_names(names: np.ndarray | None, rows: np.ndarray) -> np.ndarray:
-    return np.char.add("Row ", (rows + 1).astype(str)) if names is None else names[rows]
 
 
 def _share_color_bar(figure: go.Figure, rows: np.ndarray) -> None:

@@ -67,6 +67,19 @@ def drawn_rows(n_rows: int, limit: int = MAX_DRAWN) -> NDArray[np.intp]:
     return np.sort(np.random.default_rng(0).choice(n_rows, limit, replace=False))
 
 
+def row_names(names: ArrayLike | None, rows: NDArray[np.intp]) -> NDArray[Any]:
+    """What to call `rows` (unescaped): their names, or else their numbers."""
+    return np.char.add("Row ", (rows + 1).astype(str)) if names is None else np.asarray(names)[rows]
+
+
+def hover_names(names: ArrayLike | None, rows: NDArray[np.intp]) -> NDArray[Any]:
+    """`row_names` as Plotly's hover text."""
+    called = row_names(names, rows)
+    if names is None:
+        return called
+    return np.array([text.plotly(text.shorten(name, 80)) for name in called], dtype=str)
+
+
 def point_traces(
     Y: ArrayLike,
     color: Coloring | None = None,
@@ -76,7 +89,6 @@ def point_traces(
     selected: ArrayLike | None = None,
     legend: bool = True,
     webgl: bool | None = None,
-    size: float | None = None,
 ) -> list[Any]:
     """Markers for `rows` of Y, (n, 1 to 3): one trace, or one for each class.
 
@@ -89,10 +101,7 @@ def point_traces(
     solid = points.shape[1] > 2
     webgl = len(rows) > MAX_SVG if webgl is None else webgl
     kind = go.Scatter3d if solid else go.Scattergl if webgl else go.Scatter
-    size = size or float(np.clip(130 / math.sqrt(max(len(rows), 1)), 2.5, 9)) * (
-        0.6 if solid else 1
-    )
-    row_names = None if names is None else np.asarray(names)
+    size = float(np.clip(130 / math.sqrt(max(len(rows), 1)), 2.5, 9)) * (0.6 if solid else 1)
     traces = []
     for members, marker, style in _groups(color, rows, legend):
         trace = kind(
@@ -100,12 +109,9 @@ def point_traces(
             mode="markers",
             marker=marker | {"size": size},
             customdata=members,
+            text=hover_names(names, members),
             **style,
         )
-        if row_names is None:
-            trace.text = np.char.add("Row ", (members + 1).astype(str))
-        else:
-            trace.text = [text.plotly(text.shorten(name, 80)) for name in row_names[members]]
         trace.hoverinfo = "text+name" if trace.name else "text"
         trace.hoverlabel.namelength = -1
         if selected is not None and np.size(selected) and not solid:
@@ -121,11 +127,9 @@ def embedding_figure(
     names: ArrayLike | None = None,
     *,
     title: str = "",
-    selected: ArrayLike | None = None,
-    height: int = theme.HEIGHT,
 ) -> go.Figure:
     """One embedding: flat for one or two columns, and in 3-D for three or more."""
-    return embedding_grid({title: Y}, color, names, selected=selected, height=height)
+    return embedding_grid({title: Y}, color, names)
 
 
 def embedding_grid(

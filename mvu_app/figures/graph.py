@@ -34,7 +34,6 @@ def graph_figure(
     highlight_name: str = "Short circuits",
     edge_values: ArrayLike | None = None,
     edge_title: str = "",
-    height: int = theme.HEIGHT,
 ) -> go.Figure:
     """The graph in 3-D, or flat if `points` has under three columns.
 
@@ -49,7 +48,7 @@ def graph_figure(
     if edge_values is not None and points.shape[1] < 3:
         # Only 3-D lines can change colour along one trace.
         points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
-    figure = embedding_figure(points, color if edge_values is None else None, names, height=height)
+    figure = embedding_figure(points, color if edge_values is None else None, names)
     solid = points.shape[1] > 2
     line: dict[str, Any] = {"color": theme.GREY, "width": 1.5 if solid else 0.7}
     if edge_values is not None:

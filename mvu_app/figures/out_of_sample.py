@@ -7,8 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from mvu_app import text, theme
-from mvu_app.figures.embedding import drawn_rows, embedding_grid, footnote
+from mvu_app import theme
+from mvu_app.figures.embedding import drawn_rows, embedding_grid, footnote, hover_names
 from mvu_engine.out_of_sample.base import Validation
 from mvu_engine.out_of_sample.holdout import Placement
 
@@ -38,7 +38,7 @@ def placement_grid(
     figure.update_traces(name="Training rows", legendgroup="training")
     figure.data[0].showlegend = True
     kind, drawn = type(figure.data[0]), drawn_rows(len(names), MAX_NEW)
-    labels = np.array([text.plotly(text.shorten(name, 80)) for name in names[drawn]])
+    labels = hover_names(names, drawn)
     size = 7 if len(drawn) <= 300 else 4
     listed: set[str] = set()
 

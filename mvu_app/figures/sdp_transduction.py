@@ -5,19 +5,19 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from mvu_app import theme
-from mvu_app.figures.embedding import Coloring, embedding_figure, footnote
+from mvu_app.figures.embedding import Coloring, embedding_figure, footnote, row_names
 from mvu_app.figures.sdp_plane import SMALL_HEIGHT
 from mvu_app.tasks.sdp import LEARNT, Study
 
 
 def labels_figure(
-    study: Study, codes: np.ndarray, classes: np.ndarray, names: np.ndarray
+    study: Study, codes: np.ndarray, classes: np.ndarray, names: np.ndarray | None
 ) -> go.Figure:
     """Given labels as dots, predicted ones as rings, and a cross on each wrong prediction."""
     truth, predicted = codes[study.rows], study.predicted[study.rows]
     guessed = study.hidden[study.rows] | (truth < 0)
     color = Coloring(classes[predicted], categorical=True)
-    figure = embedding_figure(study.shadow, color, names[study.rows])
+    figure = embedding_figure(study.shadow, color, row_names(names, study.rows))
     for trace in figure.data:
         symbol = trace.marker.symbol
         trace.marker.symbol = np.where(guessed[trace.customdata], f"{symbol}-open", symbol)
@@ -29,7 +29,7 @@ def labels_figure(
     wrong = study.shadow[(truth >= 0) & (predicted != truth)]
     figure.add_scatter(
         x=wrong[:, 0],
-        y=wrong[:, 1] if wrong.shape[1] > 1 else np.zeros(len(wrong)),
+        y=wrong[:, 1],
         mode="markers",
         marker={"symbol": "x-thin", "size": 11, "line": {"color": theme.ALERT, "width": 2}},
         name="Wrong",

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mvu_app import theme
-from mvu_app.figures.embedding import Coloring, class_codes, embedding_grid
+from mvu_app.figures.embedding import Coloring, class_codes, embedding_grid, hover_names
 from mvu_app.tasks.supervised import Answer
 
 
@@ -34,7 +34,7 @@ def held_out_grid(
             fill = [theme.CLASSES[code % len(theme.CLASSES)] for code in codes[rows]]
             marker = {"symbol": "star", "size": 17, "color": fill}
             marker["line"] = {"color": "#20232A", "width": 1.2}
-            labels = [f"Representative: row {row + 1}" for row in rows]
+            labels = [f"Representative: {name}" for name in hover_names(names, rows)]
             stars = kind(x=x, y=y, mode="markers", marker=marker, text=labels, hoverinfo="text")
             stars.update(name="Representatives", showlegend=False)
             figure.add_trace(stars, index // 3 + 1, index % 3 + 1)

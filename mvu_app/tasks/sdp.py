@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from sklearn.decomposition import PCA
 
 from mvu_app.tasks import Progress
+from mvu_engine.trajectory import principal_components
 from mvu_engine.transduction import TransductiveSVC, hidden_label_trials
 
 LEARNT = "Learnt mix"
@@ -64,7 +64,7 @@ def study(
         pd.DataFrame([t.single_accuracies | {LEARNT: t.accuracy} for t in trials]),
         hidden,
         predicted,
-        PCA(min(2, X.shape[1]), random_state=0).fit_transform(X[rows]),
+        principal_components(X[rows], 2)[0],
         notes[:1],
     )
 

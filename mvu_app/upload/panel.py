@@ -1,12 +1,13 @@
 """The file field, and a line on what was read."""
 
+import numpy as np
 import streamlit as st
 
 from mvu_app import text
 from mvu_app.upload.preview import preview
 from mvu_app.upload.state import Upload
 from mvu_engine.datasets import Dataset
-from mvu_engine.tables import Table, limits, wording
+from mvu_engine.tables import limits, wording
 
 _MAIN = "upload"
 _HELP = (
@@ -21,17 +22,25 @@ def upload_panel() -> Dataset | None:
     return upload.prepared.dataset if upload and upload.prepared else None
 
 
-def second_table(label: str, key: str) -> Table | None:
+def second_table(label: str, key: str) -> Upload | None:
     """Draw a field for a further table, with its own preview, and return it once it is read.
 
-    To use it as new rows for an uploaded `data`: ``data.source.apply(table)``.
+    To use it as new rows for an uploaded `data`: ``data.source.apply(upload.table)``.
     """
     upload = _field(label, key, as_dataset=False)
-    return upload.table if upload else None
+    return upload if upload and upload.table is not None else None
 
 
-def current_upload() -> Upload | None:
-    return st.session_state.get(f"{_MAIN}_state")
+def upload_of(data: Dataset) -> Upload | None:
+    """The upload that a page's data comes from, if any."""
+    upload: Upload | None = st.session_state.get(f"{_MAIN}_state")
+    return upload if upload and upload.prepared and upload.prepared.dataset.X is data.X else None
+
+
+def row_numbers(data: Dataset) -> np.ndarray:
+    """(n,) each row's number, from 1. An upload's count the rows left out of the embedding."""
+    upload = upload_of(data)
+    return 1 + (upload.prepared.rows if upload and upload.prepared else np.arange(len(data.X)))
 
 
 def _field(label: str, key: str, as_dataset: bool) -> Upload | None:

@@ -15,7 +15,7 @@ import streamlit as st
 from mvu_app import controls, theme
 from mvu_app.figures.compare import Panel, grid_shape, linked_figure
 from mvu_app.figures.thumbnails import thumbnail
-from mvu_app.upload import current_upload
+from mvu_app.upload import row_numbers
 from mvu_app.views.compare_runs import Entry
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import align
@@ -90,10 +90,7 @@ def list_rows(data: Dataset, entries: Mapping[str, Entry]) -> None:
     rows = selection(data)
     if not len(rows):
         return
-    upload = current_upload() if data.name == "upload" else None
-    # An upload's rows are numbered as in its table, counting those left out of the embedding.
-    numbers = upload.prepared.rows[rows] if upload and upload.prepared else rows
-    columns: dict[str, Any] = {"Row": numbers + 1}
+    columns: dict[str, Any] = {"Row": row_numbers(data)[rows]}
     pictured = data.image_shape is not None and len(rows) <= _MAX_IMAGES
     if pictured:
         columns["Image"] = [thumbnail(data, row) for row in rows]

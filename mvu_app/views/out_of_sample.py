@@ -12,14 +12,18 @@ from streamlit.delta_generator import DeltaGenerator
 from mvu_app import jobs, text, theme
 from mvu_app.downloads import download_panel
 from mvu_app.downloads.files import feature_columns
+from mvu_app.figures.embedding import row_names
 from mvu_app.figures.out_of_sample import placement_grid, power_of_ten, validation_figure
 from mvu_app.tasks import out_of_sample as tasks
 from mvu_app.tasks.out_of_sample import Fit, Recipe
+from mvu_app.upload.state import Upload
 from mvu_app.views import forecast
+from mvu_app.views import out_of_sample_script as script
 from mvu_engine.datasets import Dataset
 from mvu_engine.out_of_sample.base import FAR
 from mvu_engine.out_of_sample.holdout import Placement, align_refit, relative_error
-from mvu_engine.tables import Preparation, Prepared, Table, prepare, wording
+from mvu_engine.registry import METHODS
+from mvu_engine.tables import Preparation, Prepared, prepare, wording
 
 TITLES = {"eigenfunctions": "Eigenfunctions", "kernel_mapping": "Kernel mapping"}
 WIDTH_NAMES = {"eigenfunctions": "Bandwidth", "kernel_mapping": "γ"}
@@ -60,7 +64,8 @@ def held_out_tab(data: Dataset, settings: Settings, share: float, seed: int) -> 
     if refit is None or not placed:
         return
 
-    target, names = align_refit(refit.embedding, Y, held), _row_names(data)[held]
+    rows = np.flatnonzero(held)
+    target, names = align_refit(refit.embedding, Y, held), row_names(data.names, rows)
     errors = {kind: relative_error(it.coordinates, target[held], Y) for kind, it in placed.items()}
     panels = {
         f"{TITLES[kind]} · error {errors[kind]:.2%} · {_time(it.placing_seconds)}": it
@@ -80,8 +85,11 @@ def held_out_tab(data: Dataset, settings: Settings, share: float, seed: int) -> 
     ):
         embeddings = {TITLES[kind]: it.coordinates for kind, it in placed.items()}
         embeddings["Refit"] = target[held]
-        rows = np.flatnonzero(held)
-        download_panel(data, embeddings, rows=rows, columns={"far": far}, key="held_out")
+        recipes = {TITLES[kind]: settings.recipe(kind, data.X, trained) for kind in placed}
+        code = script.held_out(_call(data, settings.k), recipes, share, seed)
+        download_panel(
+            data, embeddings, snippet=code, rows=rows, columns={"far": far}, key="held_out"
+        )
     _scoreboard(placed, errors, refit)
     st.caption(
         "The error is the RMS distance from a full refit, as a share of the embedding's RMS "
@@ -95,9 +103,9 @@ def validation_tab(data: Dataset, k: int, share: float, seed: int) -> None:
     with jobs.batch("Unfolding and validating"):
         if (trained := _fit("training", data, k, share, seed)) is None:
             return
+        recipes = {title: free.recipe(kind, data.X, trained) for kind, title in TITLES.items()}
         for kind, title in TITLES.items():
-            recipe = free.recipe(kind, data.X, trained)
-            grid = jobs.background(f"validate:{kind}", tasks.validate, recipe, label=title)
+            grid = jobs.background(f"validate:{kind}", tasks.validate, recipes[title], label=title)
             if grid is not None:
                 curves[title] = WIDTH_NAMES[kind], grid
     if curves:
@@ -107,15 +115,16 @@ def validation_tab(data: Dataset, k: int, share: float, seed: int) -> None:
             "narrow a kernel leaves gaps between rows; too wide a one blurs the folds together, "
             "unless η is tiny.",
         ):
-            download_panel(data, {}, key="validation")
+            code = script.validation(_call(data, k), recipes, share, seed)
+            download_panel(data, {}, snippet=code, key="validation")
         _notes(data, trained)
 
 
-def new_rows_tab(data: Dataset, settings: Settings, kind: str, table: Table | None) -> None:
+def new_rows_tab(data: Dataset, settings: Settings, kind: str, upload: Upload | None) -> None:
     new = None
     with st.container():
         try:
-            new = None if table is None else _matched(data, table)
+            new = None if upload is None else _matched(data, upload)
         except ValueError as error:
             st.error(text.markdown(f"The new rows do not match the data. {error}"))
         if (fit := _fit("all", data, settings.k)) is None:
@@ -125,25 +134,42 @@ def new_rows_tab(data: Dataset, settings: Settings, kind: str, table: Table | No
 
     count, columns = len(placed.far), feature_columns(data)
     if new:
-        title, names = wording.count(count, "new row"), _row_names(new.dataset)
+        title = wording.count(count, "new row")
         words = " ".join(["Their columns were matched by name.", *new.dataset.notes])
     else:
-        title, names = f"{count} made-up rows", np.array([f"row {i + 1}" for i in range(count)])
+        title = f"{count} made-up rows"
         words = f"To place your own rows, upload them with the columns {wording.names(columns)}."
+    names = row_names(new.dataset.names if new else None, np.arange(count))
     _flag(placed.far, names)
     title = f"{title} · {TITLES[kind]}, {_settings(kind, placed)}"
     with _picture(placement_grid(fit.embedding, {title: placed}, names), text.markdown(words)):
-        if new:
-            extra = {"far": placed.far}
-            download_panel(new, {"MVU": placed.coordinates}, columns=extra, key="new_rows")
+        recipe = settings.recipe(kind, data.X, fit)
+        download_panel(
+            data,
+            {"MVU": placed.coordinates} if new else {},
+            snippet=script.new_rows(_call(data, settings.k), recipe, data, upload if new else None),
+            new_rows=new,
+            columns={"far": placed.far},
+            key="new_rows",
+        )
     _notes(data, fit)
 
 
-def _matched(data: Dataset, table: Table) -> Prepared:
+def _matched(data: Dataset, upload: Upload) -> Prepared:
     """The table's rows with the data's columns, found by name and scaled as the data was."""
+    table = upload.table
+    assert table is not None
     if isinstance(data.source, Preparation):
         return data.source.apply(table)
     return prepare(table, feature_columns(data), names=table.names, scaling="none")
+
+
+def _method(data: Dataset) -> str:
+    return "mvu" if len(data.X) <= LANDMARK_ROWS else "landmark"
+
+
+def _call(data: Dataset, k: int) -> str:
+    return METHODS[_method(data)].source(2, k)
 
 
 def _seconds(data: Dataset, k: int) -> float | None:
@@ -151,8 +177,7 @@ def _seconds(data: Dataset, k: int) -> float | None:
 
 
 def _fit(slot: str, data: Dataset, k: int, *split: float) -> Fit | None:
-    method = "mvu" if len(data.X) <= LANDMARK_ROWS else "landmark"
-    task, label = (data.X, method, k, *split), f"Unfolding {slot} rows"
+    task, label = (data.X, _method(data), k, *split), f"Unfolding {slot} rows"
     return jobs.background(f"fit:{slot}", tasks.fit, *task, label=label, estimate=_seconds(data, k))
 
 
@@ -185,12 +210,6 @@ def _scoreboard(placed: Mapping[str, Placement], errors: Mapping[str, float], re
     ]
     rows.append({"Method": "Full refit", "Time to place": _time(refit.seconds)})
     st.dataframe(pd.DataFrame(rows).fillna(""), hide_index=True)
-
-
-def _row_names(data: Dataset) -> np.ndarray:
-    if data.names is not None:
-        return np.asarray(data.names)
-    return np.char.add("Row ", np.arange(1, len(data.X) + 1).astype(str))
 
 
 def _settings(kind: str, placement: Placement) -> str:

@@ -1,19 +1,19 @@
 """The tab on kernel learning for transduction."""
 
-import codecs
-import io
-
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from mvu_app import controls, jobs
+from mvu_app.downloads.files import frame_file
+from mvu_app.figures.embedding import row_names
 from mvu_app.figures.sdp_transduction import kernels_figure, labels_figure
 from mvu_app.picker import current_data
 from mvu_app.tasks.sdp import LEARNT, Study, study
 from mvu_app.text import markdown
+from mvu_app.upload import row_numbers
 from mvu_app.views.sdp_layout import lay_out
-from mvu_engine.tables import read_table, write_table
+from mvu_engine.datasets import Dataset
 from mvu_engine.tables.preparation import NO_LABEL
 
 _FORMULAS = {
@@ -61,9 +61,6 @@ def transduction_tab() -> None:
     if result is None:
         return
 
-    names = data.names
-    if names is None:
-        names = np.char.add("Row ", np.arange(1, len(codes) + 1).astype(str))
     accuracy = result.accuracies.mean()
     if len(result.rows) < len(codes):
         st.info(f"Learnt and scored on {len(result.rows):,} random rows of {len(codes):,}.")
@@ -71,7 +68,7 @@ def transduction_tab() -> None:
         st.warning(markdown(note))
     lay_out(
         "transduction",
-        labels_figure(result, codes, classes, names),
+        labels_figure(result, codes, classes, data.names),
         _FORMULAS[form],
         kernels_figure(result),
         {
@@ -85,7 +82,7 @@ def transduction_tab() -> None:
         "the best single kernel is picked with hindsight, so coming close is a success. "
         f"Weights and accuracies are means over the random splits ({n_splits}).",
     )
-    _list_predictions(result, codes, classes, names)
+    _list_predictions(data, result, codes, classes)
     for note in data.notes:
         st.caption(markdown(note))
 
@@ -101,14 +98,16 @@ def _classes(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.asarray(classes, dtype=object), codes
 
 
-def _list_predictions(
-    result: Study, codes: np.ndarray, classes: np.ndarray, names: np.ndarray
-) -> None:
+def _list_predictions(data: Dataset, result: Study, codes: np.ndarray, classes: np.ndarray) -> None:
     """The rows that never had a label or, if all have one, those that the first split hid."""
     unlabelled = codes < 0
     rows = np.flatnonzero(unlabelled if unlabelled.any() else result.hidden)
     table = pd.DataFrame(
-        {"row": rows + 1, "name": names[rows], "predicted": classes[result.predicted[rows]]}
+        {
+            "row": row_numbers(data)[rows],
+            "name": row_names(data.names, rows),
+            "predicted": classes[result.predicted[rows]],
+        }
     )
     if not unlabelled.any():
         table["hidden label"] = classes[codes[rows]]
@@ -117,16 +116,8 @@ def _list_predictions(
         st.dataframe(table, hide_index=True, height=250)
         st.download_button(
             "Download the labels",
-            lambda: _csv(table),
+            lambda: frame_file(table),
             "predicted-labels.csv",
             "text/csv",
             on_click="ignore",
         )
-
-
-def _csv(frame: pd.DataFrame) -> bytes:
-    """Through the project's writer, so that a label such as =1+1 stays text in a spreadsheet."""
-    file = io.BytesIO()
-    write_table(file, read_table(frame.to_parquet(index=False)), np.arange(len(frame)), {})
-    content = file.getvalue()
-    return content if content.isascii() else codecs.BOM_UTF8 + content

@@ -30,6 +30,25 @@ def assert_reproduces(code, expected):
         np.testing.assert_allclose(namespace["embeddings"][name], embedding, atol=1e-6)
 
 
+@pytest.fixture
+def offers(monkeypatch):
+    """By label, what each download button of the page would build."""
+    found = {}
+    monkeypatch.setattr(
+        st, "download_button", lambda label, data, *_, **__: found.update({label: data})
+    )
+    return found
+
+
+def rows_that_the_script_gives(offers):
+    exec(offers["Python script"](), namespace := {})
+    found = pd.DataFrame(coordinate_columns(namespace["embeddings"]))
+    rows = pd.read_csv(io.BytesIO(offers["CSV"]()))
+    placed = rows.filter(regex=r"dim\d$").dropna().reset_index(drop=True)
+    pd.testing.assert_frame_equal(found, placed, atol=1e-5)
+    return rows
+
+
 @pytest.mark.parametrize(
     ("page", "parameters"),
     [
@@ -38,25 +57,46 @@ def assert_reproduces(code, expected):
         ("kernels", {"tab": "graph"}),
         ("kernels", {"tab": "roweis", "data": "iris"}),
         ("compare", {"methods": "tsne,colored"}),
+        ("supervised", {"tab": "one", "method": "colored"}),
+        ("supervised", {"tab": "side", "side": 2}),
+        ("out-of-sample", {"gamma": 2, "held": 30, "split": 5}),
         ("variants", {"tab": "conformal"}),
         ("variants", {"tab": "landmark"}),
     ],
     ids=str,
 )
-def test_a_pages_script_gives_the_rows_that_it_offers(page, parameters, open_page, monkeypatch):
-    offers = {}
-    monkeypatch.setattr(
-        st, "download_button", lambda label, data, *_, **__: offers.update({label: data})
-    )
+def test_a_pages_script_gives_the_rows_that_it_offers(page, parameters, open_page, offers):
     open_page(page, **{"data": "s_curve", "n": 50} | parameters)
-    namespace = {}
-    exec(offers["Python script"](), namespace)
-    found = pd.DataFrame(coordinate_columns(namespace["embeddings"]))
-    rows = pd.read_csv(io.BytesIO(offers["CSV"]()))
-    pd.testing.assert_frame_equal(found, rows.filter(regex=r"dim\d$"), atol=1e-5)
+    rows = rows_that_the_script_gives(offers)
     if "Kernel as CSV" in offers:
         kernel = np.loadtxt(io.BytesIO(offers["Kernel as CSV"]()), delimiter=",")
         assert kernel.shape == (len(rows), len(rows))
+
+
+def test_new_rows_come_in_their_own_table_with_a_script(
+    open_page, settle, offers, tmp_path, monkeypatch
+):
+    def upload(field, name, frame):
+        frame.to_csv(name, index=False)
+        app.file_uploader[field].set_value((name, (tmp_path / name).read_bytes(), "text/csv"))
+        settle(app)
+
+    monkeypatch.chdir(tmp_path)
+    app = open_page("out-of-sample", data="helix", n=25, tab="new", bandwidth=2, eta=1e-4)
+    exec(offers["Python script"](), namespace := {})
+    assert namespace["embeddings"]["MVU"].shape == (29, 2) and "CSV" not in offers
+    known = pd.DataFrame(load_dataset("helix", 25).X * [1, 1, 100], columns=list("xyz"))
+    upload(1, "new.csv", known[list("zxy")].assign(remark="new"))
+    rows_that_the_script_gives(offers)
+    # Now the new rows equal the training rows, and are scaled as those are.
+    upload(0, "known.csv", known)
+    assert list(rows_that_the_script_gives(offers)) == [*"zxy", "remark", "dim1", "dim2", "far"]
+
+
+def test_the_validation_script_prints_both_maps_errors(open_page, offers, capsys):
+    open_page("out-of-sample", data="helix", n=25, tab="validation")
+    exec(offers["Python script"](), {})
+    assert capsys.readouterr().out.count("errors=array") == 2
 
 
 def test_script_for_data_that_a_page_changed(tmp_path, monkeypatch):

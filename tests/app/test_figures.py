@@ -25,7 +25,7 @@ def test_escaped_text_has_no_live_markup_and_loses_nothing(words):
 def test_every_point_carries_its_row_and_its_escaped_name():
     names = [f"<i>{row}</i>" for row in range(30)]
     color = Coloring(np.array(["<b>x</b>", "y", None] * 10), categorical=True)
-    figure = embedding_figure(POINTS[:, :2], color, names, selected=[3, 4])
+    figure = embedding_grid({"": POINTS[:, :2]}, color, names, selected=[3, 4])
     assert [trace.name for trace in figure.data] == ["(missing)", "&lt;b&gt;x&lt;/b&gt;", "y"]
     for trace in figure.data:
         np.testing.assert_array_equal(trace.x, POINTS[trace.customdata, 0])

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mvu_app.downloads.files import frame_file
 from mvu_app.tasks import Progress
 from mvu_app.tasks import sdp as tasks
-from mvu_app.views.sdp_transduction import _csv
 from mvu_engine import load_dataset
 from tests.app.conftest import figures
+from tests.app.test_compare_page import upload
 
 
 def readings(app):
@@ -46,6 +47,14 @@ def test_transduction_draws_weights_that_sum_to_one(open_page):
     assert readings(app)["Learnt mix"] == f"{accuracies['x'][-1]:.1f}%"
 
 
+def test_predictions_are_numbered_as_in_the_uploaded_table(open_page, settle):
+    iris = load_dataset("iris", 30)
+    frame = pd.DataFrame(iris.X, columns=list("abcd")).assign(kind=iris.labels)
+    frame.loc[2, "a"], frame.loc[[0, 20], "kind"] = np.nan, None
+    app = settle(upload(open_page("sdp", tab="transduction", data="helix", splits=1), frame))
+    assert app.dataframe[0].value["row"].tolist() == [1, 21]
+
+
 def test_a_large_table_is_sampled_and_every_empty_label_filled(monkeypatch):
     monkeypatch.setattr(tasks, "MAX_LABELLED", 40)
     monkeypatch.setattr(tasks, "MAX_UNLABELLED", 10)
@@ -60,7 +69,7 @@ def test_a_large_table_is_sampled_and_every_empty_label_filled(monkeypatch):
 
 def test_downloaded_labels_stay_text():
     table = pd.DataFrame({"row": [1, 2], "name": ["a", "b"], "predicted": ["=1+1", "été"]})
-    saved = pd.read_csv(io.BytesIO(_csv(table)))
+    saved = pd.read_csv(io.BytesIO(frame_file(table)))
     assert saved.to_dict("list") == {
         "row": [1, 2],
         "name": ["a", "b"],

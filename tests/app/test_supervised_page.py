@@ -35,6 +35,9 @@ def test_an_upload_with_untidy_labels_then_with_none(open_page, settle, tmp_path
     assert "Classes with a single row, which represents itself: 1" in captions
     assert float(app.dataframe[0].value["Held-out accuracy"][1].rstrip("%")) > 75
 
+    stars = [trace for trace in figures(app)[0]["data"] if trace["name"] == "Representatives"]
+    assert "Representative: line 22" in stars[0]["text"]
+
     (data, shown), offered = panel.call_args.args, panel.call_args.kwargs
     held = offered["columns"]["held_out"]
     assert not held[[3, 20]].any()
