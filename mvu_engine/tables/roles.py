@@ -47,7 +47,7 @@ def suggest_roles(table: Table) -> None:
             reasons[at] = "dates"
         elif running[at]:
             reasons[at] = "running number"
-        elif coded[at] or (whole[at] and _is_id(values[:, at], words[at], at, lowest[at])):
+        elif coded[at] or (whole[at] and _is_id(table, at, words[at], lowest[at])):
             reasons[at] = "ID"
         elif n_given[at] < len(table) / 2:
             reasons[at] = "mostly missing"
@@ -126,12 +126,23 @@ def _is_date(column: np.ndarray, words: list[str], whole: bool, low: float, high
     return False
 
 
-def _is_id(column: np.ndarray, words: list[str], at: int, lowest: float) -> bool:
+def _is_frame_index(table: Table, at: int) -> bool:
+    """Whether pandas or R wrote its row numbers here, which sampling leaves in no order."""
+    title = table.layout.titles[at]
+    if table.dialect.header_line is None or title:
+        return re.fullmatch(r"Unnamed: 0(\.\d+)?", title) is not None
+    return at == 0 or table.dialect.format == "Parquet"
+
+
+def _is_id(table: Table, at: int, words: list[str], lowest: float) -> bool:
+    if _is_frame_index(table, at):
+        return True
     if words and (words[-1] in _ID_WORDS or words[0] in ("id", "zip", "postal")):
         return True
     counter = bool(words) and words[-1] in _COUNTER_WORDS
     if not (counter or at == 0 or lowest >= 1e7):
         return False
+    column = table.cells.values[:, at]
     given = column[np.isfinite(column)]
     distinct = len(np.unique(given)) >= 0.9 * len(given)
     if counter:

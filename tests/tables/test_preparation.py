@@ -47,6 +47,21 @@ def test_only_measurements_are_suggested():
 
 
 @pytest.mark.parametrize(
+    "save",
+    [
+        lambda frame: frame.to_csv().encode(),
+        lambda frame: frame.rename_axis("Unnamed: 0").reset_index().to_csv().encode(),
+        lambda frame: frame.to_parquet(),
+    ],
+    ids=["csv", "csv saved twice", "parquet"],
+)
+@pytest.mark.parametrize("index", [[41, 7, 90, 3, 58], [0, 1, 2, 0, 1]], ids=["sampled", "joined"])
+def test_the_index_of_a_data_frame_is_no_feature(save, index):
+    frame = pd.DataFrame({"x": [1.5, 2, 7, 4, 3], "y": [5, 1, 8, 2, 2]}, index=index)
+    assert read_table(save(frame)).features == ["x", "y"]
+
+
+@pytest.mark.parametrize(
     ("scaling", "scaler"), [("standard", StandardScaler), ("range", MinMaxScaler)]
 )
 def test_matches_scikit_learn_on_old_and_new_rows(scaling, scaler):
