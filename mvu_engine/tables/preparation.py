@@ -34,7 +34,7 @@ class Preparation:
 
     def apply(self, table: Table) -> "Prepared":
         """Prepare the rows of another table, whose columns are matched by name."""
-        X, rows, notes = self._transform(table, _values(table, self.features))
+        X, rows, notes = self._transform(table, _values(table, self.features, allow_empty=True))
         names = _names(table, table.names)[rows]
         return Prepared(table, rows, self._dataset(table, X, notes, names=names))
 
@@ -162,10 +162,12 @@ def _chosen(
     return tuple(dict.fromkeys(table.columns[table.position(name)] for name in features))
 
 
-def _values(table: Table, features: Sequence[str]) -> np.ndarray:
+def _values(table: Table, features: Sequence[str], allow_empty: bool = False) -> np.ndarray:
     positions = np.array([table.position(name) for name in features])
-    for at in positions[~table.numeric[positions]][:1]:
+    for at in positions[~table.numeric[positions]]:
         (rows,) = np.nonzero(table.cells.kinds[:, at] == TEXT)
+        if allow_empty and not len(rows):
+            continue
         found = "no values"
         if len(rows):
             example = wording.quote(table.text(at)[rows[0]])
@@ -233,7 +235,12 @@ def _labels(
             return None, values, gaps
         if not gaps.any():
             return values.astype(np.int64) if whole else values.astype(str), None, gaps
-        return np.array([NO_LABEL if np.isnan(v) else f"{v:.15g}" for v in values]), None, gaps
+        classes = np.array([NO_LABEL if np.isnan(v) else f"{v:.15g}" for v in values], dtype=object)
+        if (worded := table.cells.kinds[:, at] == TEXT).any():
+            classes[worded] = _words(table, column)[worded]
+            found = wording.names(list(dict.fromkeys(classes[worded])))
+            notes.append(f"In the label column, text among the numbers counts as a class: {found}.")
+        return _compact(classes), None, gaps & ~worded
     words = _words(table, column)
     spellings: dict[str, str] = {}
     for word in dict.fromkeys(words):

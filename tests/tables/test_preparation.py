@@ -99,6 +99,22 @@ def test_dropped_rows_are_named_and_a_missing_label_drops_none():
     assert prepare(table, label="kind", require_label=True).rows.tolist() == [0, 3]
 
 
+def test_a_word_among_numbered_classes_is_a_class():
+    rooms = ["1", "2", "3", "4+", "1", "2", "3", "-", "2"]
+    prepared = prepare(table_of(x=np.arange(9) ** 0.5, rooms=rooms), label="rooms")
+    assert prepared.dataset.labels.tolist() == [*rooms[:7], "(missing)", "2"]
+    assert len(prepare(prepared.table, label="rooms", require_label=True).rows) == 8
+
+
+def test_a_single_new_row_with_a_gap_is_imputed():
+    old = prepare(table_of(x=[1.5, 2, 7], y=[2, 9, 5]), scaling="none", missing="impute")
+    assert old.preparation.apply(read_table(b"x,y\n4,NA")).dataset.X.tolist() == [[4, 5]]
+    with pytest.raises(ValueError, match="holds text"):
+        old.preparation.apply(table_of(x=[4, 3], y=["tall", "short"]))
+    with pytest.raises(ValueError, match="holds no values"):
+        prepare(read_table(b"x,y\n4,NA\n3,NA"), ["x", "y"], missing="impute")
+
+
 def test_a_label_on_a_scale_becomes_the_colour_and_is_no_feature():
     data = prepare(table_of(x=[1.5, 2, 7, 4], t=[0.1, 0.5, 0.3, 0.9]), label="t").dataset
     assert (data.labels, data.color.tolist(), data.feature_names) == (
