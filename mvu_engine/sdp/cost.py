@@ -33,7 +33,8 @@ def estimate_cost(
     check_choice("solver", solver, SOLVERS)
     n, m = float(n_points), float(n_edges)
     if solver == "low_rank":
-        return Cost(solver, 0.3 + 3e-4 * m, 6e3 * m)
+        # The first term is the effort on the proof, which is capped.
+        return Cost(solver, min(6.0, 7e-4 * m) + 2.2e-4 * m, 6e3 * m)
     if solver == "scs":
         return Cost(solver, 0.5 + 2e-5 * n**3, 400 * n**2 + 1e3 * m)
     iterations = {"soft": 17, "at_most": 25}.get(isometry, 40)
