@@ -9,6 +9,8 @@ from mvu_engine.tables.cells import BLANK, CODE, TEXT, Cells
 from mvu_engine.tables.grid import Grid
 from mvu_engine.tables.header import find_header
 
+_NO_ROWS = "The file has no rows of data below its header."
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -35,7 +37,7 @@ def find_layout(
     rows = asides.without_second_table(grid, cells, rows, header, notes)
     rows = asides.without_totals(grid, cells, rows, notes)
     if not len(rows):
-        raise ValueError("The file has no rows of data below its header.")
+        raise ValueError(_NO_ROWS)
     has_values = filled[rows].any(axis=0)
     titles = [""] * grid.width if header is None else _titles(grid, cells, header, rows, separator)
     if header is not None and titles[0] == "" != grid.cell(header, 0):
@@ -57,6 +59,15 @@ def find_layout(
     columns = np.flatnonzero(has_values | np.array([bool(title) for title in titles]))
     line = None if header is None else int(grid.lines[header])
     return Layout(rows, columns, [titles[column] for column in columns], line, notes)
+
+
+def stated_layout(grid: Grid, cells: Cells) -> Layout:
+    """For a format with a schema: there is no title or footnote, and an empty row is a record."""
+    notes: list[str] = []
+    rows = asides.without_totals(grid, cells, np.arange(1, len(grid.lines)), notes)
+    if not len(rows):
+        raise ValueError(_NO_ROWS)
+    return Layout(rows, np.arange(grid.width), grid.row(0), 1, notes)
 
 
 def _titles(

@@ -14,7 +14,7 @@ from mvu_engine.tables.cells import BLANK, CODE, Cells, classify
 from mvu_engine.tables.delimited import split
 from mvu_engine.tables.encoding import to_utf8
 from mvu_engine.tables.grid import Grid, from_records
-from mvu_engine.tables.layout import find_layout
+from mvu_engine.tables.layout import find_layout, stated_layout
 from mvu_engine.tables.numbers import settle
 from mvu_engine.tables.roles import suggest_roles
 from mvu_engine.tables.table import Dialect, Table, distinct_names
@@ -66,9 +66,10 @@ def read_table(
     if (inner := _split_again(grid, cells)) is not None:
         grid, cells = inner, classify(inner, gaps)
         notes.append("Each row stood in a single cell, and was split into columns.")
-    layout = find_layout(
-        grid, cells, 1 if dialect.format == "Parquet" else header_line, dialect.separator
-    )
+    if dialect.format == "Parquet":
+        layout = stated_layout(grid, cells)
+    else:
+        layout = find_layout(grid, cells, header_line, dialect.separator)
     cells = cells.block(layout.rows, layout.columns)
     columns = _column_names(layout.titles, notes)
 

@@ -338,6 +338,14 @@ def test_parquet_keeps_values_index_and_vectors():
     assert table.frame[table.names].tolist() == ["p", "q", "r"]
 
 
+def test_parquet_keeps_rows_that_hold_no_number():
+    x = [np.nan, 1.5, np.nan, 2.5, 4, np.nan, np.nan]
+    frame = pd.DataFrame({"remark": [None] * 5 + ["lost", None], "x": x, "y": np.square(x)})
+    np.testing.assert_array_equal(read_table(frame.to_parquet()).frame["x"], x)
+    with pytest.raises(ValueError, match="no rows"):
+        read_table(frame[:0].to_parquet())
+
+
 def test_a_large_file_is_refused_unread(tmp_path):
     with (tmp_path / "big.csv").open("wb") as file:
         file.truncate(limits.MAX_MEGABYTES * 2**20 + 1)
