@@ -53,7 +53,8 @@ def find_layout(
             f"Skipped above the data: {wording.lines(grid.lines[skipped])}, "
             f"starting with {grid.opening(skipped[0])}."
         )
-    if n_blank := int(np.sum(~filled[rows[0] : rows[-1]].any(axis=1))):
+    top = rows[0] if header is None else header
+    if n_blank := int(np.sum(~filled[top : rows[-1]].any(axis=1))):
         notes.append(f"Skipped {wording.count(n_blank, 'empty row')}.")
     _check_lengths(grid, cells, rows, header, titles, separator, notes)
     columns = np.flatnonzero(has_values | np.array([bool(title) for title in titles]))

@@ -213,6 +213,10 @@ def test_odd_rows_are_not_mistaken_for_furniture(text, n_rows):
     assert len(read(text).frame) == n_rows
 
 
+def test_an_empty_first_row_is_reported_like_any_other():
+    assert "Skipped 2 empty rows" in said(read("x,y\n,\n1.5,2\n,\n2.5,7\n4,1"))
+
+
 def test_gaps_and_stray_text_are_missing_and_the_text_is_reported():
     cells = ["NA", "?", "", "#DIV/0!", "inf", "about 5", "-1.79e308", *map(str, range(10, 40, 3))]
     table = read("x,y\n" + "".join(f"{cell},1\n" for cell in cells))
