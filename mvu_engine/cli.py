@@ -252,8 +252,7 @@ def _short_circuit_warning(model: Any) -> list[str]:
     from mvu_engine.graph.short_circuits import likely_short_circuits
     from mvu_engine.tables.wording import count
 
-    graph = getattr(model, "graph_", None)
-    n_suspects = 0 if graph is None else int(likely_short_circuits(graph).sum())
+    n_suspects = 0 if model.graph_ is None else int(likely_short_circuits(model.graph_).sum())
     warning = (
         f"Warning: the neighbour graph has {count(n_suspects, 'likely short circuit')}, which can "
         "keep the data folded. Try --method relaxed, which cuts them, or fewer --neighbors."

@@ -76,12 +76,13 @@ def test_progress_and_an_unproven_status_are_shown(source, embed, monkeypatch):
     assert "Iteration" not in embed(source, "--quiet")[1]
 
 
-def test_short_circuits_are_warned_of(tmp_path, embed):
+@pytest.mark.parametrize("method", ["mvu", "isomap"])
+def test_short_circuits_are_warned_of(method, tmp_path, embed):
     X = load_dataset("spiral", 150).X
     outer = X[-1]
     inner = X[np.linalg.norm(X[:-40] - outer, axis=1).argmin()]
     np.savetxt(tmp_path / "in.txt", np.vstack([X, (inner + outer) / 2]))
-    assert "--method relaxed" in embed(tmp_path / "in.txt", "-k", 3)[1]
+    assert "--method relaxed" in embed(tmp_path / "in.txt", "-k", 3, "--method", method)[1]
 
 
 def test_a_tiny_table_needs_no_flag(tmp_path, embed):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from mvu_engine.graph import Points
+from mvu_engine.graph import Graph, Points
 from mvu_engine.spectral.kernel_pca import Spectrum, centered, kernel_pca
 
 WHOLE_SPECTRUM_POINTS = 1000  # up to here the kernel is formed and every eigenvalue is found
@@ -29,9 +29,11 @@ class MethodKernel(ABC):
 
     weights: (u,) the mass of each point in kernel PCA's mean and variance.
     notes: what the user should know about how K was built.
+    graph: the neighbour graph that K was built on, if any.
     indefinite: whether K can have negative eigenvalues.
     """
 
+    graph: Graph | None = None
     indefinite = False
 
     def __init__(self, points: Points, settings: Settings) -> None:

@@ -105,7 +105,7 @@ class IsomapKernel(DenseKernel):
 
     def __init__(self, points: Points, settings: Settings) -> None:
         super().__init__(points, settings)
-        graph = neighbor_graph(points, settings.n_neighbors)
+        self.graph = graph = neighbor_graph(points, settings.n_neighbors)
         self.notes = list(graph.notes)
         self.n_neighbors = graph.neighbors.shape[1]
         lengths = np.maximum(np.sqrt(graph.squared_lengths), np.finfo(float).tiny)

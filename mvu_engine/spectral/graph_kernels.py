@@ -32,6 +32,7 @@ _LARGEST_EXPONENT = 4.0
 class GraphKernel(MethodKernel):
     """A kernel with the eigenvectors of `roughness`, under the mass `weights`."""
 
+    graph: Graph
     roughness: Roughness
 
     def __init__(self, points: Points, settings: Settings) -> None:

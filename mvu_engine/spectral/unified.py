@@ -61,6 +61,7 @@ class UnifiedKernelPCA(SpectralTransformer):
     embedding_ : (n, n_components), one row per row of X.
     eigenvalues_ : descending. All of them up to 1,000 distinct rows, then the leading ten or more.
     kernel_ : (n, n) the centred kernel, built on demand.
+    graph_ : the neighbour graph on the distinct rows; None for "pca", "mds" and "rbf".
     notes_ : merged rows, bridges and whatever else the user should know.
     """
 
@@ -96,6 +97,7 @@ class UnifiedKernelPCA(SpectralTransformer):
         self._spectrum = self._kernel.spectrum(n_components)
         self.embedding_ = self._spectrum.embedding[points.inverse]
         self.eigenvalues_ = self._spectrum.eigenvalues
+        self.graph_ = self._kernel.graph
         cause = "the kernel has no more positive eigenvalues"
         self.notes_ = self._kernel.notes + empty_component_notes(self.embedding_, cause)
         return self
