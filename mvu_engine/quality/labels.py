@@ -16,7 +16,7 @@ def label_accuracy(
     This is leave-one-out cross-validation, which needs no seed and copes with a class of one.
     Rows without a label take no part. A tied vote goes to the class of the nearest voter.
     """
-    codes = pd.factorize(np.asarray(labels).ravel())[0]
+    codes = pd.factorize(np.asarray(labels, dtype=object).ravel())[0]
     Y, _ = paired(Y, codes)
     Y, codes = Y[codes >= 0], codes[codes >= 0]
     if len(codes) < 2:

@@ -97,6 +97,6 @@ def assess(
     values["local_length_error"] = float(np.nanmean(errors))
     if truth is not None:
         values["disparity"] = disparity(truth, Y)
-    if labels is not None and pd.Series(np.asarray(labels).ravel()).nunique() > 1:
+    if labels is not None and pd.Series(np.asarray(labels, dtype=object).ravel()).nunique() > 1:
         values["label_accuracy"] = label_accuracy(Y, labels, max_rows=max_rows)
     return Scores(values, errors, k, len(scored_rows(len(X), max_rows)))
