@@ -19,6 +19,7 @@ from plotly.subplots import make_subplots
 
 from mvu_app import text, theme
 from mvu_engine.datasets import Dataset
+from mvu_engine.quality import align
 
 MAX_DRAWN = 20_000
 """Rows drawn in one figure. Beyond this a fixed random sample is drawn, and the figure says so."""
@@ -65,6 +66,15 @@ def drawn_rows(n_rows: int, limit: int = MAX_DRAWN) -> NDArray[np.intp]:
     if n_rows <= limit:
         return np.arange(n_rows)
     return np.sort(np.random.default_rng(0).choice(n_rows, limit, replace=False))
+
+
+def lined_up(
+    embeddings: Mapping[str, NDArray[Any]], truth: NDArray[Any] | None, leader: str = ""
+) -> dict[str, NDArray[Any]]:
+    """Each turned to lie like the truth, or else like the titled `leader`, or else the first."""
+    shapes = (truth, embeddings.get(leader), *embeddings.values())
+    reference = next((shape for shape in shapes if shape is not None), None)
+    return {} if reference is None else {t: align(Y, reference) for t, Y in embeddings.items()}
 
 
 def row_names(names: ArrayLike | None, rows: NDArray[np.intp]) -> NDArray[Any]:

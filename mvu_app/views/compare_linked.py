@@ -14,11 +14,12 @@ import streamlit as st
 
 from mvu_app import controls, theme
 from mvu_app.figures.compare import Panel, grid_shape, linked_figure
+from mvu_app.figures.embedding import lined_up
 from mvu_app.figures.thumbnails import thumbnail
 from mvu_app.upload import row_numbers
 from mvu_app.views.compare_runs import Entry
 from mvu_engine.datasets import Dataset
-from mvu_engine.quality import align
+from mvu_engine.registry import METHODS
 
 _CHART, _SELECTION = "embeddings", "compare_selection"
 _MAX_FEATURES, _MAX_IMAGES = 30, 300
@@ -63,17 +64,16 @@ def toolbar(data: Dataset) -> None:
 
 def draw(data: Dataset, entries: Mapping[str, Entry], truth: bool = False, **style: bool) -> None:
     """The panels, each turned to lie like the truth, or else like MVU, or else like the first."""
-    ordered = sorted(entries.values(), key=lambda entry: entry.method != "mvu")
-    shapes = (data.truth, *(entry.embedding for entry in ordered))
-    reference = next((shape for shape in shapes if shape is not None), None)
+    done = {title: e.embedding for title, e in entries.items() if e.embedding is not None}
+    turned = lined_up(done, data.truth, METHODS["mvu"].title)
     panels = {}
     if truth and data.truth is not None:
         panels["True shape"] = Panel(np.pad(data.truth, ((0, 0), (0, 1)))[:, :2])
     for title, entry in entries.items():
-        if entry.embedding is None or entry.scores is None or reference is None:
+        if entry.scores is None:
             panels[title] = Panel(message=entry.excuse)
         else:
-            panels[title] = Panel(align(entry.embedding, reference), entry.scores.distortion)
+            panels[title] = Panel(turned[title], entry.scores.distortion)
     figure = linked_figure(data, panels, selection(data), **style)
     remember = partial(_remember, _identity(data))
     show(figure, _CHART, len(panels), on_select=remember, selection_mode=("lasso", "box"))

@@ -7,13 +7,12 @@ import streamlit as st
 
 from mvu_app import jobs, theme
 from mvu_app.downloads import download_panel
-from mvu_app.figures.embedding import coloring, embedding_grid
+from mvu_app.figures.embedding import coloring, embedding_grid, lined_up
 from mvu_app.figures.kernels import roweis_figure
 from mvu_app.tasks.kernels import Projection, project
 from mvu_app.views.kernels_notes import formula, show_notes
 from mvu_engine.comparison import fit_input
 from mvu_engine.datasets import Dataset
-from mvu_engine.quality import align
 from mvu_engine.registry import METHODS
 
 FORMS = {"graph_embedding": "Direct: Laplacian eigenmap", "lpp": "Linear: locality preserving"}
@@ -46,7 +45,7 @@ def graph_embedding(data: Dataset, k: int) -> None:
         )
         st.caption(f"Objective reached (lower is smoother): {', '.join(values).lower()}.")
         with theme.stage():
-            figure = embedding_grid(embeddings, coloring(data), data.names)
+            figure = embedding_grid(lined_up(embeddings, data.truth), coloring(data), data.names)
             theme.show(figure, "graph_embedding", height="stretch")
     st.markdown(
         "$W$ links neighbours, $D$ holds their degrees and $L = D - W$. The direct form may put "
@@ -84,7 +83,7 @@ def roweis(data: Dataset, r1: float, r2: float) -> None:
     if len(results) < len(found):
         return
     # Turning each picture onto PCA's keeps it from flipping as the sliders move.
-    panels = {t: align(r.embedding, results["PCA (0, 0)"].embedding) for t, r in results.items()}
+    panels = lined_up({t: r.embedding for t, r in results.items()}, None, "PCA (0, 0)")
     with theme.stage():
         theme.show(roweis_figure(panels, coloring(data), data.names), "roweis", height="stretch")
     st.markdown(

@@ -1,7 +1,7 @@
 """The tabs that show kernels: one beside MVU's, all of them, and their alignment."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import streamlit as st
 
 from mvu_app import jobs, theme
 from mvu_app.downloads import download_panel
-from mvu_app.figures.embedding import coloring, drawn_rows, embedding_grid
+from mvu_app.figures.embedding import coloring, drawn_rows, embedding_grid, lined_up
 from mvu_app.figures.kernels import alignment_figure, gallery_figure, studies_figure
 from mvu_app.tasks import kernels as tasks
 from mvu_app.views.compare_runs import LANDMARK_ROWS
@@ -55,14 +55,14 @@ def one_kernel(request: Request, method: str) -> None:
         st.caption(f"Alignment with the learnt kernel: **{alignment:.3f}**. {_sampling(request)}")
     if studies and order is not None:
         with theme.stage():
-            figure = studies_figure(_titled(studies), order, coloring(data), data.names)
+            figure = studies_figure(_turned(request, studies), order, coloring(data), data.names)
             theme.show(figure, "kernel_rows", height="stretch")
     st.markdown(recipe.notice)
     st.markdown(
         f"{HEAT_MAPS} Every row of the figure is the same kernel PCA: coordinate $j$ is the "
-        r"$j$-th eigenvector times $\sqrt{\delta_j}$, the root of its eigenvalue. MVU alone has no "
-        r"formula for $K$: it maximises $\operatorname{tr} K$ while neighbours keep their "
-        "distances."
+        r"$j$-th eigenvector times $\sqrt{\delta_j}$, the root of its eigenvalue, and the pictures "
+        r"are then turned to match. MVU alone has no formula for $K$: it maximises "
+        r"$\operatorname{tr} K$ while neighbours keep their distances."
     )
     estimator = METHODS[method].build(**request.arguments(method))
     _finish(
@@ -74,9 +74,9 @@ def all_kernels(request: Request, show: str) -> None:
     """Every method's heat map or, if `show` says so, its embedding."""
     data = request.data
     studies, order = _studies(request, [*RECIPES, request.learnt])
-    titled = _titled(studies)
+    titled = _turned(request, studies)
     if show == "embeddings":
-        st.caption("One kernel PCA made all of these. Only the kernel differs.")
+        st.caption("One kernel PCA made all of these, turned to match. Only the kernel differs.")
     else:
         st.caption(f"{HEAT_MAPS} {_sampling(request)}")
     if studies and order is not None:
@@ -140,6 +140,13 @@ def _studies(
 
 def _titled(studies: dict[str, tasks.Study]) -> dict[str, tasks.Study]:
     return {METHODS[method].title: study for method, study in studies.items()}
+
+
+def _turned(request: Request, studies: dict[str, tasks.Study]) -> dict[str, tasks.Study]:
+    """By title, with the embeddings lying alike."""
+    embeddings = {method: study.embedding for method, study in studies.items()}
+    turned = lined_up(embeddings, request.data.truth, request.learnt)
+    return _titled({m: replace(study, embedding=turned[m]) for m, study in studies.items()})
 
 
 def _sampling(request: Request) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from mvu_app.figures.embedding import lined_up
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import align, disparity
 
@@ -16,8 +17,7 @@ def panels(
     With a `truth_title`, the truth comes first where it is known.
     """
     if data.truth is None:
-        first = next(iter(embeddings.values()))
-        return {name: align(Y, first)[:, :2] for name, Y in embeddings.items()}
+        return {name: Y[:, :2] for name, Y in lined_up(embeddings, None).items()}
     truth = np.pad(data.truth, ((0, 0), (0, max(0, 2 - data.truth.shape[1]))))
     return ({truth_title: truth[:, :2]} if truth_title else {}) | {
         f"{name}: disparity {figures(disparity(truth, Y))}": align(Y, truth)[:, :2]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.linalg import orthogonal_procrustes
 from scipy.spatial import procrustes
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -56,6 +57,20 @@ def test_the_gallery_has_every_kernel_and_every_embedding(open_page):
     shown = panels(open_page("kernels", **SMALL, tab="all", show="embeddings"))
     assert len(shown) == len(KERNELS) + 1
     assert procrustes(PCA(2).fit_transform(CURVE.X), shown["MDS"])[2] < 1e-12
+
+
+def lies_on(Y, reference):
+    """Whether no turn or mirror would bring Y closer."""
+    turn = orthogonal_procrustes(Y - Y.mean(axis=0), reference - reference.mean(axis=0))[0]
+    return np.allclose(turn, np.eye(2), atol=1e-6)
+
+
+def test_embeddings_are_turned_onto_the_truth_or_else_onto_mvus(open_page):
+    for tab in ("all", "graph"):
+        shown = panels(open_page("kernels", **SMALL, tab=tab, show="embeddings"))
+        assert all(lies_on(Y, CURVE.truth) for Y in shown.values())
+    app = open_page("kernels", data="noise", n=25)
+    assert lies_on(scatter(app, "x3"), scatter(app, "x6"))
 
 
 def test_alignments(open_page):
