@@ -51,6 +51,13 @@ def check_positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def check_fraction(name: str, value: Any) -> float:
+    """`value` as a float from 0 to 1."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}.")
+    return float(value)
+
+
 def check_choice(name: str, value: Any, options: Collection[Any]) -> None:
     """Refuse a `value` that is not among `options`."""
     if value not in list(options):
@@ -82,3 +89,9 @@ def require_memory(n_bytes: float, what: str, remedy: str) -> None:
             f"{what} would need about {n_bytes / 1e9:,.1f} GB of memory, "
             f"and {budget / 1e9:,.1f} GB is the limit here. {remedy}"
         )
+
+
+def require_components(n_rows: int, n_components: int) -> None:
+    """Decline more components than the eigensolver has memory for."""
+    what = f"Finding {n_components:,} components of {n_rows:,} rows"
+    require_memory(64.0 * n_rows * n_components, what, "Lower n_components.")

@@ -100,6 +100,7 @@ def test_a_tiny_table_needs_no_flag(tmp_path, embed):
         ("--label nope", "no column"),
         ("--neighbors 0", "n_neighbors"),
         ("--components 0", "n_components"),
+        ("--components 100000000000", "Lower n_components"),
         ("--isometry rigid", "isometry"),
         ("--set tol", "NAME=VALUE"),
         ("--set tol=small", "tol"),

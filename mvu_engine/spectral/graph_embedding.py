@@ -12,12 +12,8 @@ from mvu_engine.spectral.base import Settings
 from mvu_engine.spectral.graph_kernels import SpectralClusteringKernel
 from mvu_engine.spectral.kernel_pca import Spectrum
 from mvu_engine.spectral.projection import span_of
-from mvu_engine.spectral.transformer import (
-    SpectralTransformer,
-    empty_component_notes,
-    require_components,
-)
-from mvu_engine.validation import check_choice, check_count, check_points
+from mvu_engine.spectral.transformer import SpectralTransformer, empty_component_notes
+from mvu_engine.validation import check_choice, check_count, check_points, require_components
 
 
 class GraphEmbedding(SpectralTransformer):

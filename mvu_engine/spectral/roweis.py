@@ -11,13 +11,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from mvu_engine.graph import distinct_points
 from mvu_engine.spectral.projection import Span, span_of
-from mvu_engine.spectral.transformer import (
-    SpectralTransformer,
-    check_fraction,
-    empty_component_notes,
-    require_components,
-)
-from mvu_engine.validation import check_count, check_points
+from mvu_engine.spectral.transformer import SpectralTransformer, empty_component_notes
+from mvu_engine.validation import check_count, check_fraction, check_points, require_components
 
 # Share of the total scatter added to the within-class scatter, which may be singular.
 _RIDGE = 1e-9

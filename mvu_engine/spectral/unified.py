@@ -16,17 +16,14 @@ from mvu_engine.spectral.graph_kernels import (
     ShiftedLLEKernel,
     SpectralClusteringKernel,
 )
-from mvu_engine.spectral.transformer import (
-    SpectralTransformer,
-    check_fraction,
-    empty_component_notes,
-    require_components,
-)
+from mvu_engine.spectral.transformer import SpectralTransformer, empty_component_notes
 from mvu_engine.validation import (
     check_choice,
     check_count,
+    check_fraction,
     check_points,
     check_positive,
+    require_components,
     require_memory,
 )
 

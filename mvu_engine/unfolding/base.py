@@ -11,17 +11,16 @@ from sklearn.utils.validation import check_is_fitted
 
 from mvu_engine import sdp
 from mvu_engine.graph import Graph, Points, distinct_points, neighbor_graph
-from mvu_engine.out_of_sample import make_map
+from mvu_engine.out_of_sample import MAPS, make_map
 from mvu_engine.spectral.kernel_pca import Factor, centered, centered_kernel, kernel_pca
 from mvu_engine.validation import (
     check_choice,
     check_count,
     check_points,
     check_positive,
+    require_components,
     require_memory,
 )
-
-OUT_OF_SAMPLE = ("eigenfunctions", "kernel_mapping")
 
 
 class Unfolder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -48,7 +47,8 @@ class Unfolder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator)
         `callback` sees each iterate. If it returns True the run ends and the result so far is kept.
         """
         self._check_arguments()
-        points = self._points(check_points(self, X), y)
+        points = distinct_points(check_points(self, X), self.metric)
+        require_components(len(points.inverse), self.n_components)
         graph = self._graph(points, y)
         self.notes_ = list(graph.notes)
         problem = self._problem(graph, y)
@@ -99,9 +99,6 @@ class Unfolder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator)
         kernel = centered_kernel(self._kernel, points.weights)
         return ((kernel + kernel.T) / 2)[np.ix_(points.inverse, points.inverse)]
 
-    def _points(self, X: np.ndarray, y: Any) -> Points:
-        return distinct_points(X, self.metric)
-
     def _graph(self, points: Points, y: Any) -> Graph:
         """Which pairs are held to length. `y` is as given to `fit`, one entry per row."""
         return neighbor_graph(points, self.n_neighbors, self.connect_neighbors)
@@ -128,7 +125,7 @@ class Unfolder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator)
         check_choice("isometry", self.isometry, sdp.ISOMETRIES)
         check_choice("solver", self.solver, sdp.SOLVERS)
         check_choice("connect_neighbors", self.connect_neighbors, (False, True))
-        check_choice("out_of_sample", self.out_of_sample, OUT_OF_SAMPLE)
+        check_choice("out_of_sample", self.out_of_sample, MAPS)
         check_positive("tol", self.tol)
         check_positive("stiffness", self.stiffness)
         if self.max_iter is not None:
