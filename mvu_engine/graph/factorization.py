@@ -19,13 +19,18 @@ def factorize(matrix: sparse.sparray) -> SuperLU:
     )
 
 
+def level_sizes(adjacency: sparse.csr_array) -> np.ndarray:
+    """How many points of a connected graph lie at each number of hops from a far point."""
+    far = csgraph.breadth_first_order(adjacency, 0, return_predecessors=False)[-1]
+    hops = csgraph.dijkstra(adjacency, indices=far, unweighted=True)
+    return np.unique(hops, return_counts=True)[1]
+
+
 def has_sparse_factor(adjacency: sparse.csr_array) -> bool:
     """Whether a factorisation stays sparse, as on sheets and curves but not in many dimensions.
 
     Ordered by distance from a far point the matrix is block tridiagonal, which bounds the fill
     by the squared sizes of the levels.
     """
-    far = csgraph.breadth_first_order(adjacency, 0, return_predecessors=False)[-1]
-    levels = csgraph.dijkstra(adjacency, indices=far, unweighted=True).astype(np.intp)
-    fill = (np.bincount(levels).astype(float) ** 2).sum()
+    fill = (level_sizes(adjacency).astype(float) ** 2).sum()
     return bool(fill <= max(_FREE_FILL, _FILL_PER_EDGE * adjacency.nnz / 2))

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg, eigsh
 
-from mvu_engine.graph.factorization import factorize
+from mvu_engine.graph.factorization import factorize, level_sizes
 from mvu_engine.spectral.kernel_pca import kernel_pca
 
 # Factorising costs about width³. Beyond this width a Laplacian's eigenvalues are usually far
@@ -36,11 +35,7 @@ class Roughness:
     @cached_property
     def width(self) -> int:
         """The widest front of a breadth-first sweep, which is about the graph's largest cut."""
-        pattern, start = abs(self.matrix), 0
-        for _ in range(2):
-            hops = csgraph.dijkstra(pattern, unweighted=True, indices=start)
-            start = hops.argmax()
-        return int(np.unique(hops, return_counts=True)[1].max())
+        return int(level_sizes(abs(self.matrix)).max())
 
     @cached_property
     def largest_eigenvalue(self) -> float:
