@@ -10,7 +10,6 @@ from mvu_engine.graph import Graph, Points
 from mvu_engine.spectral.kernel_pca import Spectrum, centered, kernel_pca
 
 WHOLE_SPECTRUM_POINTS = 1000  # up to here the kernel is formed and every eigenvalue is found
-LEADING_EIGENVALUES = 10
 CHUNK_ENTRIES = 4_000_000  # array entries held at a time
 
 
@@ -67,7 +66,7 @@ class MethodKernel(ABC):
 
     def leading_spectrum(self, n_components: int) -> Spectrum:
         """The top of the spectrum, without forming K."""
-        return kernel_pca(self._operator(), n_components, self.weights, LEADING_EIGENVALUES)
+        return kernel_pca(self._operator(), n_components, self.weights)
 
     def lowest_eigenvalues(self, count: int) -> np.ndarray:
         """(count,) the bottom of the spectrum, ascending."""

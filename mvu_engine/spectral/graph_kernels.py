@@ -13,14 +13,8 @@ from scipy.sparse import csgraph
 from mvu_engine.errors import TooLargeError
 from mvu_engine.graph import Graph, Points, neighbor_graph
 from mvu_engine.graph.reconstruction import affine_weights, lle_weights
-from mvu_engine.spectral.base import (
-    LEADING_EIGENVALUES,
-    MethodKernel,
-    Settings,
-    chunks,
-    per_eigenvalue,
-)
-from mvu_engine.spectral.kernel_pca import Spectrum, centered
+from mvu_engine.spectral.base import MethodKernel, Settings, chunks, per_eigenvalue
+from mvu_engine.spectral.kernel_pca import LEADING_EIGENVALUES, Spectrum, centered
 from mvu_engine.spectral.nearest import nearest_points
 from mvu_engine.spectral.roughness import Roughness, laplacian
 

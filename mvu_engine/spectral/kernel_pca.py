@@ -7,7 +7,8 @@ from scipy import linalg
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 _DENSE_POINTS = 300  # below this, a full decomposition is as quick as Lanczos
-_LEADING = 10  # eigenvalues found by default where the whole spectrum is out of reach
+LEADING_EIGENVALUES = 10  # found by default where the whole spectrum is out of reach
+_RANK_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -33,34 +34,32 @@ def kernel_pca(
     n_components: int,
     weights: np.ndarray | None = None,
     n_eigenvalues: int | None = None,
-    center: bool = True,
-    rank_tol: float = 1e-12,
 ) -> Spectrum:
-    """Coordinates √δ_k v_k from the leading eigenpairs of a symmetric (n, n) kernel.
+    """Coordinates √δ_k v_k from the leading eigenpairs of a symmetric (n, n) kernel, centred.
 
     `weights` (n,) counts each point that many times, exactly as if its row and column were
     repeated. `n_eigenvalues` is how many to find: by default all, or ten for an operator.
-    Components whose eigenvalue is not above `rank_tol` times the largest are zero. Each
-    component's largest entry is positive.
+    Components whose eigenvalue is not positive beyond rounding are zero. Each component's largest
+    entry is positive.
     """
     size = len(kernel.Y) if isinstance(kernel, Factor) else kernel.shape[0]
     weights = np.ones(size) if weights is None else weights
     if n_eigenvalues is None:
-        n_eigenvalues = _LEADING if isinstance(kernel, LinearOperator) else size
+        n_eigenvalues = LEADING_EIGENVALUES if isinstance(kernel, LinearOperator) else size
     count = min(size, max(n_components, n_eigenvalues))
     root = np.sqrt(weights)[:, None]
     if isinstance(kernel, Factor):
-        Y = centered(kernel.Y, weights) if center else kernel.Y
+        Y = centered(kernel.Y, weights)
         vectors, singular, _ = linalg.svd(root * Y, full_matrices=False, lapack_driver="gesvd")
         values = singular[:count] ** 2
     elif isinstance(kernel, LinearOperator) and size > _DENSE_POINTS and count < size // 4:
-        values, vectors = _lanczos(_weighted_operator(kernel, weights, center), count)
+        values, vectors = _lanczos(_weighted_operator(kernel, weights), count)
     else:
         dense = kernel @ np.eye(size) if isinstance(kernel, LinearOperator) else kernel
-        dense = centered_kernel(dense, weights) if center else dense
+        dense = centered_kernel(dense, weights)
         values, vectors = _leading_pairs(root * dense * root.T, count)
 
-    rank = min(n_components, int((values > rank_tol * np.abs(values).max()).sum()))
+    rank = min(n_components, int((values > _RANK_TOLERANCE * np.abs(values).max()).sum()))
     embedding = np.zeros((size, n_components))
     embedding[:, :rank] = vectors[:, :rank] * np.sqrt(values[:rank]) / root
     missing = max(0, n_components - len(values))
@@ -104,9 +103,9 @@ def _leading_pairs(matrix: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarr
     return values[::-1][:count], vectors[:, ::-1][:, :count]
 
 
-def _weighted_operator(kernel: LinearOperator, weights: np.ndarray, center: bool) -> LinearOperator:
+def _weighted_operator(kernel: LinearOperator, weights: np.ndarray) -> LinearOperator:
     root = np.sqrt(weights)
-    constant = root / np.linalg.norm(root) if center else np.zeros_like(root)
+    constant = root / np.linalg.norm(root)
 
     def product(vector: np.ndarray) -> np.ndarray:
         vector = vector.ravel()

@@ -25,9 +25,10 @@ def test_every_form_of_a_weighted_kernel_gives_pca_of_the_repeated_rows(form, n,
 
 
 def test_negative_eigenvalues_are_reported_and_never_rooted():
-    found = kernel_pca(np.diag([4.0, -1.0]), 3, center=False)
-    np.testing.assert_allclose(found.eigenvalues, [4, 0, -1])
-    np.testing.assert_allclose(found.embedding, [[2, 0, 0], [0, 0, 0]])
+    u, v = np.array([1, 1, -1, -1]) / 2, np.array([1, -1, 1, -1]) / 2
+    found = kernel_pca(4 * np.outer(u, u) - np.outer(v, v), 5)
+    np.testing.assert_allclose(found.eigenvalues, [4, 0, 0, 0, -1], atol=1e-14)
+    np.testing.assert_allclose(found.embedding, np.outer(2 * u, [1, 0, 0, 0, 0]))
 
 
 def test_the_suggested_dimension_is_where_the_variance_runs_out():
