@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -41,7 +43,7 @@ def test_each_frame_is_an_iterate_of_the_solver(run):
 
 def test_no_turn_or_flip_brings_a_frame_closer_to_the_next(run):
     frames = run[1].frames
-    for frame, following in zip(frames[:-1], frames[1:], strict=True):
+    for frame, following in pairwise(frames):
         rotation, _ = orthogonal_procrustes(frame, following)
         np.testing.assert_allclose(frame @ rotation, frame, atol=1e-6)
 
