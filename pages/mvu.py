@@ -4,12 +4,12 @@ from typing import Any
 
 import streamlit as st
 
-from mvu_app import controls, text, theme
+from mvu_app import controls, theme
 from mvu_app.downloads import download_panel
 from mvu_app.figures.animation import offline_html
 from mvu_app.picker import current_data
 from mvu_app.tasks.mvu import N_COMPONENTS
-from mvu_app.views import mvu_notes, mvu_solve, mvu_tabs
+from mvu_app.views import messages, mvu_notes, mvu_solve, mvu_status, mvu_tabs
 from mvu_engine.registry import METHODS
 
 data = current_data("swiss_roll")
@@ -25,7 +25,7 @@ with st.sidebar:
     )
     with st.expander("Solver and graph"):
         solvers = {
-            n: t for n, t in mvu_solve.SOLVERS.items() if isometry == "soft" or n != "low_rank"
+            n: t for n, t in messages.SOLVERS.items() if isometry == "soft" or n != "low_rank"
         }
         arguments["solver"] = controls.choice(
             "Solver",
@@ -61,10 +61,10 @@ with st.container(key="messages"):
     graph = mvu_solve.neighborhoods(data, arguments["n_neighbors"], pairs)
     if graph is not None:
         result = mvu_solve.solve(data, graph, request)
-        mvu_solve.warn_of_short_circuits(graph, result, repair)
+        mvu_status.warn_of_short_circuits(graph, result, repair)
         if result is not None:
-            mvu_solve.explain(data, graph, result)
-            mvu_solve.status(data, result)
+            mvu_status.explain(data, graph, result)
+            mvu_status.status(data, result)
 
 with theme.stage():
     if graph is not None:
@@ -94,6 +94,6 @@ if result is not None:
             icon=":material/movie:",
             on_click="ignore",
         )
-for note in (*data.notes, *(result.model.notes_ if result else graph.notes if graph else ())):
-    st.caption(text.markdown(note))
+notes = result.model.notes_ if result else graph.notes if graph else ()
+messages.show_notes([*data.notes, *notes])
 mvu_notes.explain(tab, isometry, data)

@@ -10,20 +10,18 @@ from streamlit.delta_generator import DeltaGenerator
 from mvu_app import jobs, text
 from mvu_app.downloads import download_panel
 from mvu_app.tasks.compare import Run, embed
+from mvu_app.views import forecast, messages
 from mvu_engine import tsne
 from mvu_engine.comparison import Result, missing_input
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import Scores
 from mvu_engine.registry import METHODS
-from mvu_engine.sdp import estimate_cost
 from mvu_engine.spectral.distance_kernels import MAX_DENSE_POINTS
 
 LANDMARK_ROWS = 10_000
 """Beyond this, pages offer Landmark MVU where they would offer MVU."""
 _ROW_LIMITS = {"isomap": MAX_DENSE_POINTS, "rbf": MAX_DENSE_POINTS, "tsne": tsne.MAX_POINTS}
 _QUICK_ROWS, _QUICK_SECONDS = 1_500, 1.0
-_EDGES_PER_NEIGHBOR = 0.6
-"""Edges per point and unit of k: a little over a half, since most neighbours are mutual."""
 
 
 @dataclass(frozen=True)
@@ -72,20 +70,9 @@ def gather(
 
 def report(data: Dataset, entries: Mapping[str, Entry]) -> None:
     """Solves that fell short, and each note once, with the methods that it concerns."""
-    notes: dict[str, list[str]] = {}
-    for title, entry in entries.items():
-        if entry.run is None:
-            continue
-        result = entry.run.result
-        for note in result.notes:
-            notes.setdefault(note, []).append(title)
-        if result.status and result.status != "optimal":
-            unproven = f"The solver's status is “{result.status}”, so the optimum is not proven."
-            notes.setdefault(unproven, []).append(title)
-    for note in data.notes:
-        st.caption(text.markdown(note))
-    for note, titles in notes.items():
-        st.caption(text.markdown(f"{', '.join(titles)}: {note}"))
+    results = {title: entry.run.result for title, entry in entries.items() if entry.run}
+    notes = {title: [*it.notes, *messages.shortfall(it.status)] for title, it in results.items()}
+    messages.show_notes([*data.notes, *messages.by_method(notes)])
 
 
 def offer_downloads(data: Dataset, entries: Mapping[str, Entry]) -> None:
@@ -105,5 +92,5 @@ def _estimate(n_rows: int, method: str, k: int | None) -> float | None:
     if method in ("tsne", "landmark", "are"):
         return None
     if k is not None and METHODS[method].estimator.endswith("MVU"):
-        return estimate_cost(n_rows, round(_EDGES_PER_NEIGHBOR * n_rows * k)).seconds
+        return forecast.fit_cost(n_rows, k).seconds
     return _QUICK_SECONDS if n_rows <= _QUICK_ROWS else None

@@ -10,7 +10,8 @@ from mvu_app.downloads import download_panel
 from mvu_app.figures.embedding import coloring, embedding_grid, lined_up
 from mvu_app.figures.kernels import roweis_figure
 from mvu_app.tasks.kernels import Projection, project
-from mvu_app.views.kernels_notes import formula, show_notes
+from mvu_app.views.kernels_notes import formula
+from mvu_app.views.messages import show_notes
 from mvu_engine.comparison import fit_input
 from mvu_engine.datasets import Dataset
 from mvu_engine.registry import METHODS

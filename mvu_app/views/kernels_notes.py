@@ -1,11 +1,8 @@
 """The words and formulas of the Unified kernels page."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import streamlit as st
-
-from mvu_app import text
 
 
 class Recipe(NamedTuple):
@@ -83,9 +80,3 @@ def formula(latex: str, words: str) -> None:
     """A formula and a short gloss, on one line."""
     # A gloss that opens with a symbol would read as more of the formula.
     st.markdown(f"${latex}$ &emsp; {'where ' * words.startswith('$')}{words}")
-
-
-def show_notes(notes: Iterable[str]) -> None:
-    """Each of the engine's notes, once."""
-    for note in dict.fromkeys(notes):
-        st.caption(text.markdown(note))

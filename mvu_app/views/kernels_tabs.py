@@ -13,7 +13,8 @@ from mvu_app.figures.embedding import coloring, drawn_rows, embedding_grid, line
 from mvu_app.figures.kernels import alignment_figure, gallery_figure, studies_figure
 from mvu_app.tasks import kernels as tasks
 from mvu_app.views.compare_runs import LANDMARK_ROWS
-from mvu_app.views.kernels_notes import HEAT_MAPS, RECIPES, formula, show_notes
+from mvu_app.views.kernels_notes import HEAT_MAPS, RECIPES, formula
+from mvu_app.views.messages import show_notes
 from mvu_engine.datasets import Dataset
 from mvu_engine.registry import METHODS
 from mvu_engine.spectral.inspection import kernel_alignment

@@ -19,6 +19,7 @@ from mvu_app.tasks.out_of_sample import Fit, Recipe
 from mvu_app.upload.state import Upload
 from mvu_app.views import forecast
 from mvu_app.views import out_of_sample_script as script
+from mvu_app.views.messages import shortfall, show_notes
 from mvu_engine.datasets import Dataset
 from mvu_engine.out_of_sample.base import FAR
 from mvu_engine.out_of_sample.holdout import Placement, align_refit, relative_error
@@ -231,8 +232,7 @@ def _flag(far: np.ndarray, names: np.ndarray) -> None:
 
 
 def _notes(data: Dataset, *fits: Fit) -> None:
-    notes = [note for fit in fits for note in fit.notes]
-    notes += [fit.report.message for fit in fits if fit.report.status != "optimal"]
+    notes = [note for fit in fits for note in (*fit.notes, *shortfall(fit.report.status))]
     if len(data.X) > LANDMARK_ROWS:
         notes.append(f"Beyond {LANDMARK_ROWS:,} rows, Landmark MVU learns the embedding.")
-    st.caption(text.markdown(" ".join(dict.fromkeys([*notes, *data.notes]))))
+    show_notes([*notes, *data.notes])

@@ -12,6 +12,7 @@ from mvu_app.picker import current_data
 from mvu_app.tasks.sdp import LEARNT, Study, study
 from mvu_app.text import markdown
 from mvu_app.upload import row_numbers
+from mvu_app.views.messages import show_notes
 from mvu_app.views.sdp_layout import lay_out
 from mvu_engine.datasets import Dataset
 from mvu_engine.tables.preparation import NO_LABEL
@@ -83,8 +84,7 @@ def transduction_tab() -> None:
         f"Weights and accuracies are means over the random splits ({n_splits}).",
     )
     _list_predictions(data, result, codes, classes)
-    for note in data.notes:
-        st.caption(markdown(note))
+    show_notes(data.notes)
 
 
 def _classes(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -9,11 +9,12 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mvu_app import jobs, text, theme
+from mvu_app import jobs, theme
 from mvu_app.downloads import download_panel
 from mvu_app.figures.supervised import held_out_grid
 from mvu_app.tasks.supervised import Answer, answer, hold_out
 from mvu_app.views import forecast
+from mvu_app.views.messages import SOLVERS, by_method, ending, shortfall, show_notes
 from mvu_app.views.supervised_target import Target
 from mvu_engine.datasets import Dataset
 from mvu_engine.registry import METHODS
@@ -105,8 +106,8 @@ def _scoreboard(answers: Mapping[str, Answer], split: Split) -> None:
         else:
             row["Held-out accuracy"] = f"{it.score:.1%}"
             row["Silhouette, training"], row["Silhouette, held out"] = map(_figure, it.silhouettes)
-        solver = f"{it.report.solver}: {it.report.status}" if it.report else ""
-        rows.append(row | {"Solver": solver.replace("_", " ")})
+        solver = f"{SOLVERS[it.report.solver]} · {ending(it.report)}" if it.report else ""
+        rows.append(row | {"Solver": solver})
     st.dataframe(pd.DataFrame(rows), hide_index=True)
     meaning = (
         "The silhouette runs from −1, classes mixed up, to 1, classes tight and far apart. One "
@@ -122,18 +123,13 @@ def _figure(value: float) -> str:
 
 
 def _notes(answers: Mapping[str, Answer], data: Dataset) -> None:
-    """Each note once, with the methods that it concerns."""
-    notes: dict[str, list[str]] = {}
+    notes = {}
     for method, it in answers.items():
-        own = list(it.notes)
+        notes[METHODS[method].title] = own = list(it.notes)
         if it.alphas and np.isfinite(it.alphas[1]):
             own.append(f"This graph allows α up to {it.alphas[1]:g}.")
-        if it.report and it.report.status != "optimal":
-            own.append(it.report.message)
-        for note in own:
-            notes.setdefault(note, []).append(METHODS[method].title)
-    lines = [*(f"{', '.join(titles)}: {note}" for note, titles in notes.items()), *data.notes]
-    st.caption("  \n".join(map(text.markdown, lines)))
+        own += shortfall(it.report.status if it.report else None)
+    show_notes([*by_method(notes), *data.notes])
 
 
 def _script(target: Target, plan: Plan, methods: list[str]) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from mvu_app import text
+from mvu_app.views.messages import SOLVERS, ending, show_notes
 
 _DISTANCE = r"$d_{ij}^2 = K_{ii} - 2K_{ij} + K_{jj}$ is a squared distance in the embedding."
 # What to look for, the formula, and its caption.
@@ -77,11 +78,8 @@ def report(models: Mapping[str, Any], *notes: str) -> None:
         if model.report_.status not in ("optimal", "converged"):
             st.warning(f"{name}: {model.report_.message}")
     endings = [
-        f"{name}: {model.report_.status.replace('_', ' ')}"
-        f"{'' if model.report_.status == 'optimal' else ', not proven optimal'} "
-        f"({model.report_.solver.replace('_', '-')} solver, "
-        f"{text.duration(model.report_.seconds)})."
+        f"{name}: {ending(model.report_).lower()} · {SOLVERS[model.report_.solver]} solver · "
+        f"{text.duration(model.report_.seconds)}"
         for name, model in models.items()
     ]
-    said = [*endings, *(note for model in models.values() for note in model.notes_), *notes]
-    st.caption(text.markdown(" ".join(dict.fromkeys(said))))
+    show_notes([*endings, *(note for model in models.values() for note in model.notes_), *notes])

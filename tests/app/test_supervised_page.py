@@ -6,7 +6,7 @@ import pytest
 
 from mvu_app.downloads.snippet import script
 from mvu_app.upload.state import Upload
-from mvu_app.views import supervised
+from mvu_app.views import forecast, supervised
 from mvu_engine import load_dataset
 from tests.app.conftest import figures
 
@@ -66,5 +66,14 @@ def test_a_feature_as_side_information_is_kept_from_the_fit(open_page):
 def test_long_fits_wait_for_the_users_word(open_page, page):
     app = open_page(page, data="swiss_roll", n=20_000, k=30)
     assert "This will take" in app.info[0].value
-    assert app.button(key="start_fits")
+    assert app.button(key="start_solve")
     assert not figures(app)
+
+
+def test_agreeing_to_a_wait_is_not_agreeing_to_a_longer_one(open_page, settle, monkeypatch):
+    monkeypatch.setattr(forecast, "ASK_SECONDS", 0)
+    app = open_page("supervised", data="iris", n=25, tab="one", k=6)
+    app.button(key="start_solve").click()
+    assert figures(settle(app))
+    app.slider(key="k").set_value(7)
+    assert "This will take" in settle(app).info[0].value
