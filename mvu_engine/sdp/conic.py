@@ -27,7 +27,7 @@ class ConicForm(StandardForm):
         self._entries = _outer_products(self.rows) if sparse.issparse(self.rows) else None
         self.blocks = [self.rows[at : at + BLOCK] for at in range(0, self.rows.shape[0], BLOCK)]
         laplacian = self.adjoint(self.on_edges(1.0))
-        factor = dense.cholesky(laplacian.toarray() if sparse.issparse(laplacian) else laplacian)
+        factor = dense.cholesky(_as_array(laplacian))
         if factor is None:
             raise ValueError("The edges do not hold all points together. Connect the graph.")
         self.laplacian_factor = factor
@@ -52,8 +52,7 @@ class ConicForm(StandardForm):
 
     def slack(self, y: np.ndarray) -> np.ndarray:
         """Z = A*(y) − C."""
-        laplacian = self.adjoint(y)
-        Z = laplacian.toarray() if sparse.issparse(laplacian) else laplacian
+        Z = _as_array(self.adjoint(y))
         Z -= self.C
         return Z
 
@@ -93,6 +92,10 @@ class ConicForm(StandardForm):
         """The figures of X, and its worst violation of a hard constraint."""
         value, variance = dense.inner(self.C, X), dense.inner(self._variance, X)
         return self.figures(self.apply(X), value, variance, bound, iteration, seconds)
+
+
+def _as_array(matrix: Rows) -> np.ndarray:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
 def _outer_products(rows: sparse.csr_array) -> sparse.csr_array:

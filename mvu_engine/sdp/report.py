@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class Report(Step):
 
     @classmethod
     def of(cls, step: Step, status: Status, solver: str, history: list[Step]) -> "Report":
-        figures = vars(step) | {"seconds": history[-1].seconds}
+        figures: dict[str, Any] = vars(step) | {"seconds": history[-1].seconds}
         return cls(**figures, status=status, solver=solver, history=tuple(history))
 
     @property

@@ -122,7 +122,8 @@ def _varied(problem: Problem, violated: np.ndarray, ratios: np.ndarray, count: i
         candidates = np.r_[candidates[:head], candidates[spaced]]
     rows = _unit_rows(problem, candidates)
     rows /= linalg.norm(rows, axis=1, keepdims=True)
-    open_, taken = np.ones(len(rows), dtype=bool), []
+    open_ = np.ones(len(rows), dtype=bool)
+    taken: list[np.intp] = []
     while open_.any() and len(taken) < count:
         taken.append(np.argmax(open_))
         open_ &= np.abs(dense.product(rows, rows[taken[-1], :, None])[:, 0]) < _ALIKE

@@ -35,7 +35,7 @@ def solve(
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the status says so
             model.solve(cp.SCS, eps=accuracy, max_iters=limit - iterations, warm_start=True)
-        iterations += model.solver_stats.num_iters
+        iterations += model.solver_stats.num_iters or 0
         if model.status == cp.INFEASIBLE:
             raise InfeasibleError(MEANINGS["infeasible"] + " isometry='soft' lets edges give way.")
         if variable.value is None:

@@ -9,6 +9,8 @@ A(X)_e = p_eᵀ X p_e. Under "equal" r = 0; under "at_most" r ≤ 0 and y ≥ 0;
 terms in ν. The problem's extra rows follow the edges, and are always equalities.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 from scipy import linalg, sparse
 
@@ -18,7 +20,7 @@ from mvu_engine.sdp.objective import incidence
 from mvu_engine.sdp.problem import ExtraRows, Problem
 from mvu_engine.sdp.report import Step
 
-Rows = np.ndarray | sparse.csr_array
+Rows: TypeAlias = np.ndarray | sparse.csr_array
 
 
 class StandardForm:
@@ -72,6 +74,7 @@ class StandardForm:
     def in_basis(self, points: np.ndarray) -> np.ndarray:
         """(N, d) U such that T U is the (n, d) points, up to a shift and a scale."""
         if self.offsets is None:
+            assert self.problem.basis is not None
             with_shift = np.column_stack([self.problem.basis, np.ones(len(points))])
             U = linalg.lstsq(with_shift, points)[0][:-1]
         else:

@@ -1,6 +1,7 @@
 """The one kernel PCA that turns every method's kernel into coordinates."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from scipy import linalg
@@ -18,7 +19,7 @@ class Factor:
     Y: np.ndarray
 
 
-Kernel = np.ndarray | Factor | LinearOperator
+Kernel: TypeAlias = np.ndarray | Factor | LinearOperator
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ class FactoredForm(StandardForm):
         super().__init__(problem)
         assert self.offsets is not None
         self.columns = sparse.csr_array(self.rows.T)
-        self.laplacian = self.adjoint(self.on_edges(1.0))
+        self.laplacian = sparse.csr_array(self.adjoint(self.on_edges(1.0)))
         lengths = np.sqrt(problem.divisors / problem.divisors.max())
         shape = problem.n_points, problem.n_points
         upper = sparse.csr_array((lengths, problem.edges.T.astype(np.int32)), shape)
@@ -59,7 +59,7 @@ class FactoredForm(StandardForm):
 
         The noise is smoothed so that it strains all edges alike, by about a tenth of a per cent.
         """
-        pushes = np.random.default_rng(rank).standard_normal((len(self.rows.indptr) - 1, rank))
+        pushes = np.random.default_rng(rank).standard_normal((self.rows.shape[0], rank))
         noise = self._smooth(self.columns @ pushes)
         noise *= np.sqrt(1e-3 / self.values(noise)[: self.n_edges].mean())
         return np.pad(U, [(0, 0), (0, rank - U.shape[1])]) + noise
