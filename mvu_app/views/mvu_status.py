@@ -70,7 +70,7 @@ def warn_of_short_circuits(graph: Neighborhoods, result: Unfolding | None, repai
         words = f"**Repaired:** Relaxed MVU cut {count(cut, 'edge')} before unfolding."
         words = words if cut else "Relaxed MVU found no short circuit to cut."
         if left:
-            words += f" It missed {left:,}, drawn in red. Lower k, or use more points."
+            words += f" It missed {left:,}, red in the animation. Lower k, or use more points."
         offer(words, "Undo the repair", {"repair": None}, calm=not left)
     elif suspected and not repair:
         offer(

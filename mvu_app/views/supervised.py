@@ -18,7 +18,7 @@ from mvu_app.views.messages import SOLVERS, by_method, ending, shortfall, show_n
 from mvu_app.views.supervised_target import Target
 from mvu_engine.datasets import Dataset
 from mvu_engine.registry import METHODS
-from mvu_engine.unfolding.supervised.evaluation import VOTERS, Split
+from mvu_engine.unfolding.supervised.evaluation import SILHOUETTE_ROWS, VOTERS, Split
 
 _SOLVES = {"pca": 0.1, "classwise": 2.0}
 """Each method's time, where it is not that of one plain solve."""
@@ -113,6 +113,8 @@ def _scoreboard(answers: Mapping[str, Answer], split: Split) -> None:
         "The silhouette runs from −1, classes mixed up, to 1, classes tight and far apart. One "
         f"held-out row is worth {100 / split.held.sum():.2g} points of accuracy."
     )
+    if (~split.held).sum() > SILHOUETTE_ROWS:
+        meaning += f" **Sampled:** silhouettes are estimates from up to {SILHOUETTE_ROWS:,} rows."
     if split.measured:
         meaning = "R² is 1 for perfect predictions, and 0 or less for no better than the mean."
     st.caption(f"{meaning} Before trusting a small lead, try other splits under **Advanced**.")

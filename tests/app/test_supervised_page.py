@@ -9,6 +9,7 @@ from mvu_app.upload.state import Upload
 from mvu_app.views import forecast, supervised
 from mvu_engine import load_dataset
 from tests.app.conftest import figures
+from tests.app.mvu_reading import words
 
 
 def titles(app):
@@ -77,3 +78,10 @@ def test_agreeing_to_a_wait_is_not_agreeing_to_a_longer_one(open_page, settle, m
     assert figures(settle(app))
     app.slider(key="k").set_value(7)
     assert "This will take" in settle(app).info[0].value
+
+
+def test_a_sampled_silhouette_is_labelled_so(open_page, settle, monkeypatch):
+    app = open_page("supervised", data="iris", n=25, tab="one", k=6)
+    assert "Sampled" not in words(app)
+    monkeypatch.setattr(supervised, "SILHOUETTE_ROWS", 12)
+    assert "estimates from up to 12 rows" in words(settle(app))
