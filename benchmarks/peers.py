@@ -60,7 +60,7 @@ def measure_cholesky(size: int) -> float:
     return min(seconds)
 
 
-def through_cvxpy(problem: sdp.Problem, threads: int) -> tuple[str, float, int, float]:
+def through_cvxpy(problem: sdp.Problem, threads: int) -> tuple[str, float, int | None, float]:
     """SCS at the common tolerance and on its own verdict; solver="scs" would demand a proof."""
     with threadpool_limits(threads):
         began, form = perf_counter(), ConicForm(problem)

@@ -76,16 +76,6 @@ class ConicForm(StandardForm):
         bounded = slice(self.n_slacks)
         return 1 / float((self.apply(X)[bounded] / self.rhs[bounded]).max(initial=1.0))
 
-    def unearned(self, X: np.ndarray, y: np.ndarray, step: Step) -> float:
-        """The share of the objective that X may owe to its violations of equalities.
-
-        Where the constraints leave no interior, y is huge. Tiny violations then buy so much that
-        the objective can meet the bound by accident, far from the optimum.
-        """
-        is_equality = (self.compliance == 0) & (np.arange(len(y)) >= self.n_slacks)
-        bought = (y * (self.apply(X) - self.rhs))[is_equality].sum()
-        return abs(float(bought)) / max(abs(step.objective) / self.scale, 1e-3)
-
     def measure(
         self, X: np.ndarray, bound: float | None, iteration: int, seconds: float
     ) -> tuple[Step, float]:

@@ -62,7 +62,7 @@ def solve(
         X = point.X if shrinkage == 1 else shrinkage * point.X
         step, violation = form.measure(X, bound, len(history), perf_counter() - began)
         history.append(step)
-        errors.append(max(form.gap(step), violation, form.unearned(X, point.y, step)))
+        errors.append(max(form.gap(step), violation, form.unearned(form.apply(X), point.y, step)))
         stop = callback and callback(Iterate(step, partial(form.kernel, X), problem.weights))
         if stop or errors[-1] <= min(errors):
             kept = X, point.y, step

@@ -47,7 +47,7 @@ def solve(
         X *= form.shrinkage(X)
         y = _feasible_dual(form, np.concatenate([row.dual_value for row in constraints]))
         step, violation = form.measure(X, form.bound(y), iterations, perf_counter() - began)
-        if max(form.gap(step), violation, form.unearned(X, y, step)) <= tol:
+        if max(form.gap(step), violation, form.unearned(form.apply(X), y, step)) <= tol:
             status = "optimal"
             break
         if iterations >= limit:

@@ -113,6 +113,16 @@ class StandardForm:
         size = max(abs(step.bound), abs(step.objective), 1e-3 * self.scale)
         return abs(step.bound - step.objective) / size
 
+    def unearned(self, values: np.ndarray, y: np.ndarray, step: Step) -> float:
+        """The share of the objective that an X with A(X) = values may owe to broken equalities.
+
+        Where the constraints leave no interior, y is huge. Tiny violations then buy so much that
+        the objective can meet the bound by accident, far from the optimum.
+        """
+        is_equality = (self.compliance == 0) & (np.arange(len(y)) >= self.n_slacks)
+        bought = (y * (values - self.rhs))[is_equality].sum()
+        return abs(float(bought)) / max(abs(step.objective) / self.scale, 1e-3)
+
     def _pair_rows(self, pairs: np.ndarray, divisors: np.ndarray) -> Rows:
         differences = incidence(self.problem.n_points, pairs) @ self.basis
         if sparse.issparse(differences):

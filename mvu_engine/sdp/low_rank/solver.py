@@ -42,6 +42,7 @@ def solve(
             state = next(states)
             seconds = perf_counter() - began
             step, violation = form.measure(state.U, state.bound, len(history), seconds)
+            violation = max(violation, form.unearned(form.values(state.U), state.y, step))
             history.append(step)
             iterate = Iterate(step, partial(form.kernel, state.U), problem.weights)
             stop = callback and callback(iterate)
