@@ -8,6 +8,7 @@ import pandas as pd
 from mvu_app.tasks import Progress
 from mvu_engine.trajectory import principal_components
 from mvu_engine.transduction import TransductiveSVC, hidden_label_trials
+from mvu_engine.transduction.trials import sample_rows
 
 LEARNT = "Learnt mix"
 MAX_LABELLED, MAX_UNLABELLED = 800, 400
@@ -43,7 +44,7 @@ def study(
     n_splits: int,
 ) -> Study | None:
     """Compare kernels over some splits. `codes` holds each row's class, or -1 if it has none."""
-    rows = _sample(codes)
+    rows = sample_rows(codes, MAX_LABELLED, MAX_UNLABELLED)
     model = TransductiveSVC().set_params(**settings)
     trials = []
     progress.update(0, "split 1")
@@ -67,11 +68,3 @@ def study(
         principal_components(X[rows], 2)[0],
         notes[:1],
     )
-
-
-def _sample(codes: np.ndarray) -> np.ndarray:
-    """Random rows within the limits, among them at least one of every class."""
-    shuffled = np.random.default_rng(0).permutation(len(codes))
-    labelled, unlabelled = shuffled[codes[shuffled] >= 0], shuffled[codes[shuffled] < 0]
-    firsts = labelled[np.unique(codes[labelled], return_index=True)[1]]
-    return np.unique(np.concatenate([firsts, labelled[:MAX_LABELLED], unlabelled[:MAX_UNLABELLED]]))

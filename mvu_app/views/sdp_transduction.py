@@ -1,15 +1,18 @@
 """The tab on kernel learning for transduction."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from mvu_app import controls, jobs
+from mvu_app.downloads import download_panel
 from mvu_app.downloads.files import frame_file
 from mvu_app.figures.embedding import row_names
 from mvu_app.figures.sdp_transduction import kernels_figure, labels_figure
 from mvu_app.picker import current_data
-from mvu_app.tasks.sdp import LEARNT, Study, study
+from mvu_app.tasks.sdp import LEARNT, MAX_LABELLED, MAX_UNLABELLED, Study, study
 from mvu_app.text import markdown
 from mvu_app.upload import row_numbers
 from mvu_app.views.messages import show_notes
@@ -84,6 +87,8 @@ def transduction_tab() -> None:
         f"Weights and accuracies are means over the random splits ({n_splits}).",
     )
     _list_predictions(data, result, codes, classes)
+    script = _script(classes, settings, hidden / 100, n_splits)
+    download_panel(data, {}, snippet=script, key="transduction")
     show_notes(data.notes)
 
 
@@ -121,3 +126,21 @@ def _list_predictions(data: Dataset, result: Study, codes: np.ndarray, classes: 
             "text/csv",
             on_click="ignore",
         )
+
+
+def _script(classes: np.ndarray, settings: Mapping[str, object], share: float, splits: int) -> str:
+    """The study as Python, for `download_panel`'s `snippet`."""
+    arguments = ", ".join(f"{name}={value!r}" for name, value in settings.items())
+    lines = [
+        "from mvu_engine.transduction import trials",
+        "import pandas as pd",
+        "",
+        f"classes = pd.Index({classes.tolist()!r})",
+        "codes = classes.get_indexer(pd.Series(data.labels).astype(str))  # -1 is unlabelled",
+        f"rows = trials.sample_rows(codes, {MAX_LABELLED}, {MAX_UNLABELLED})",
+        f"model = TransductiveSVC({arguments})",
+        f"runs = list(trials.hidden_label_trials(model, X[rows], codes[rows], {share}, {splits}))",
+        "for run in runs:",
+        "    print(run.model.weights_, run.accuracy, run.single_accuracies)",
+    ]
+    return "\n".join(lines)

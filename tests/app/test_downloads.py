@@ -15,6 +15,7 @@ from mvu_app.upload.state import Upload
 from mvu_engine import METHODS, load_dataset
 from mvu_engine.comparison import evaluate
 from mvu_engine.tables.writer import coordinate_columns
+from tests.app.conftest import figures
 
 
 def fitted(data, names):
@@ -97,6 +98,14 @@ def test_the_validation_script_prints_both_maps_errors(open_page, offers, capsys
     open_page("out-of-sample", data="helix", n=25, tab="validation")
     exec(offers["Python script"](), {})
     assert capsys.readouterr().out.count("errors=array") == 2
+
+
+def test_the_transduction_script_gives_the_pages_weights_and_accuracy(open_page, offers):
+    app = open_page("sdp", tab="transduction", data="iris", n=30, splits=1, hidden=70, c=0.1)
+    exec(offers["Python script"](), namespace := {})
+    (run,) = namespace["runs"]
+    assert app.metric[0].value == f"{run.accuracy:.1%}"
+    np.testing.assert_allclose(figures(app)[1]["data"][0]["x"], run.model.weights_, atol=0.0051)
 
 
 def test_script_for_data_that_a_page_changed(tmp_path, monkeypatch):
