@@ -39,6 +39,8 @@ class Pool:
             self._finish(job, Outcome("failed", message=f"No process could be started: {error}"))
             return
         assert job.packed is not None
+        if worker.ready:  # What earlier jobs left behind, such as imports, is not this one's.
+            worker.resting_bytes = worker.memory()
         worker.job, job.started = job, time.monotonic()
         job.threads = self._share()
         worker.send("run", *job.packed, job.threads)

@@ -65,6 +65,11 @@ def hoard(progress, megabytes):
         time.sleep(0.05)
 
 
+def leave_behind(progress, megabytes):
+    """As importing a library does."""
+    globals()["left_behind"] = np.ones(megabytes * 2**20, np.uint8)
+
+
 def chatter(progress):
     print("from Python", flush=True)
     os.write(1, b"from C\n")

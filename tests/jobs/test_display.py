@@ -104,6 +104,11 @@ def test_a_refusal_is_shown_as_text_to_its_visitor_alone(page):
     assert not theirs.warning
 
 
+def test_numpys_value_error_inside_the_engine_is_no_refusal(page):
+    app = settle(page((tasks.mismatch,)), allow_failure=True)
+    assert "could not be broadcast" in app.error[0].value and not app.warning
+
+
 def test_a_crash_is_a_message_and_fails_a_test_that_did_not_expect_it(page):
     app = page((tasks.throw, TypeError("oops")))
     with pytest.raises(AssertionError, match="TypeError: oops"):

@@ -19,19 +19,17 @@ from tests.jobs.conftest import SETTINGS, TIMEOUT, Desk, has_ended, outcome, unt
 
 
 @pytest.mark.parametrize(
-    ("call", "kind", "message"),
+    ("error", "message"),
     [
-        ((tasks.refuse, "k"), "refused", "k must be a whole number"),
-        ((tasks.mismatch,), "failed", "ValueError: operands could not be broadcast"),
-        ((tasks.throw, ValueError("not the engine's")), "failed", "ValueError: not the"),
-        ((tasks.throw, MemoryError()), "failed", "ran out of memory"),
-        ((tasks.throw, np.linalg.LinAlgError("singular")), "failed", "LinAlgError: singular"),
-        ((tasks.throw, KeyError("k")), "failed", "KeyError"),
+        (ValueError("not the engine's"), "ValueError: not the"),
+        (MemoryError(), "ran out of memory"),
+        (np.linalg.LinAlgError("singular"), "LinAlgError: singular"),
+        (KeyError("k"), "KeyError"),
     ],
 )
-def test_an_error_becomes_a_message_and_is_not_cached(desk, call, kind, message):
-    ticket = desk.call(*call)
-    assert outcome(ticket).kind == kind
+def test_an_error_becomes_a_message_and_is_not_cached(desk, error, message):
+    ticket = desk.call(tasks.throw, error)
+    assert outcome(ticket).kind == "failed"
     assert message in ticket.outcome.message
     assert desk.scheduler.cache.get(ticket.key) is None
 
@@ -51,6 +49,15 @@ def test_past_the_memory_limit_the_largest_job_is_ended(desk):
     large = outcome(desk.call(tasks.hoard, 250))
     assert large.kind == "failed"
     assert "0.2 GB" in large.message
+    desk.open("a")
+    assert outcome(small).kind == "done"
+
+
+def test_a_job_is_not_charged_for_what_an_earlier_one_left_in_its_worker(desk):
+    assert outcome(desk.call(tasks.leave_behind, 40)).kind == "done"
+    desk.set(job_bytes=2e7)
+    small = desk.gated("a")
+    desk.scheduler._inspect()
     desk.open("a")
     assert outcome(small).kind == "done"
 
