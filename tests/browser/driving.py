@@ -15,16 +15,18 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, urljoin, urlsplit
 
 import psutil
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import TimeoutError as BrowserTimeout
+from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 180
-# A pattern, unlike a function, is matched without a round trip to Python for every request.
+PATIENCE = 90
 OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1(:\d+)?/)")
-QUIET_FLAGS = [
+FLAGS = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--process-per-site",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
@@ -86,12 +88,13 @@ def _stop(process):
 
 @contextlib.contextmanager
 def chromium():
-    """The Chromium on PATH, or else the one that ``playwright install chromium`` fetched."""
+    """A profile of the Chromium on PATH, or else of the one that Playwright fetched."""
     found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=next(filter(None, found), None), args=QUIET_FLAGS
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as profile:
+        browser = playwright.chromium.launch_persistent_context(
+            profile, executable_path=next(filter(None, found), None), args=FLAGS
         )
+        browser.set_default_timeout(PATIENCE * 1000)
         yield browser
         browser.close()
 
@@ -104,14 +107,17 @@ class Visitor:
 
     def open(self, address, *, wait=True, dark=False, size=(1280, 720), still=False):
         """With `still`, the visitor asks for reduced motion, so nothing plays by itself."""
-        context = self.browser.new_context(
-            viewport={"width": size[0], "height": size[1]},
+        # A tab that stays open keeps the compiled scripts, which halves the cost of each visit.
+        first_tab = self.browser.pages[0]
+        if first_tab.url == "about:blank" and address.startswith("http"):
+            first_tab.goto(urljoin(address, "/_stcore/health"))
+        page = self.browser.new_page()
+        page.set_viewport_size({"width": size[0], "height": size[1]})
+        page.emulate_media(
             color_scheme="dark" if dark else "light",
             reduced_motion="reduce" if still else "no-preference",
         )
-        context.set_default_timeout(PATIENCE * 1000)
-        context.route(OUTSIDE, self._refuse)
-        page = context.new_page()
+        page.on("request", self._check)
         page.on("pageerror", lambda error: self.faults.append(f"Page error: {error.stack}"))
         self.pages.append(page)
         page.goto(address)
@@ -119,9 +125,9 @@ class Visitor:
             settle(page)
         return page
 
-    def _refuse(self, route):
-        self.faults.append(f"Outside request: {route.request.url}")
-        route.abort()
+    def _check(self, request):
+        if OUTSIDE.match(request.url):
+            self.faults.append(f"Outside request: {request.url}")
 
     def leave(self):
         """Close every page, and fail if anything went wrong."""
@@ -129,7 +135,8 @@ class Visitor:
             page = self.pages.pop()
             if not page.is_closed():
                 self.faults += tracebacks(page)
-            page.context.close()
+                page.close()
+        self.browser.set_offline(False)
         assert not self.faults, self.faults
 
 
@@ -152,9 +159,14 @@ def control(page, name):
 def choose(page, name, label):
     """Pick `label` in the drop-down list with this URL name, and settle."""
     box = control(page, name).get_by_role("combobox")
-    box.click()
-    box.fill(label)
-    page.get_by_role("option", name=label, exact=True).click()
+    # The list closes whenever the sidebar scrolls, as it does while a section unfolds.
+    for _ in range(5):
+        with contextlib.suppress(BrowserTimeout):
+            box.click()
+            box.fill(label)
+            page.get_by_role("option", name=label, exact=True).click(timeout=5000)
+            break
+    expect(box).to_have_value(label, timeout=PATIENCE * 1000)
     settle(page)
 
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from mvu_app.lessons import LESSONS
 from tests.browser.driving import choose, control, go_to, in_view, nudge, parameters, settle
 
-WAIT = {"timeout": 180_000}
+WAIT = {"timeout": 90_000}
 DRAWN = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
@@ -27,6 +27,7 @@ def scrub(page, index):
 
 def unfold_display(page):
     page.get_by_test_id("stSidebar").get_by_text("Display", exact=True).click()
+    settle(page)
 
 
 def open_tab(page, name):
@@ -39,6 +40,7 @@ def camera(page):
 
 
 def drag(page, target):
+    target.hover()  # which waits until nothing covers the target and it has stopped moving
     box = target.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
