@@ -70,7 +70,7 @@ def eigenvalue_figure(here: np.ndarray, optimum: np.ndarray) -> go.Figure:
     ):
         figure.add_bar(x=names, y=values, name=name, marker_color=color)
     figure.update_traces(texttemplate="%{y:.2f}", textposition="outside", cliponaxis=False)
-    return figure.update_yaxes(range=[0, 3.3])
+    return figure.update_yaxes(range=[0, 3.7])
 
 
 def duality_figure(run: ChainRun, at: int) -> go.Figure:

@@ -37,7 +37,11 @@ def held_out_grid(
             labels = [f"Representative: {name}" for name in hover_names(names, rows)]
             stars = kind(x=x, y=y, mode="markers", marker=marker, text=labels, hoverinfo="text")
             stars.update(name="Representatives", showlegend=False)
-            figure.add_trace(stars, index // 3 + 1, index % 3 + 1)
+            # The dark outline alone would vanish on the dark theme.
+            rim = {"symbol": "star", "size": 24, "color": "white"}
+            halo = kind(x=x, y=y, mode="markers", marker=rim, hoverinfo="skip", showlegend=False)
+            halo.update(name="Halo")
+            figure.add_traces([halo, stars], index // 3 + 1, index % 3 + 1)
     figure.add_trace(_legend_key("Held out", "circle-open"))
     if any(len(answer.representatives) for answer in answers.values()):
         figure.add_trace(_legend_key("Class representative", "star"))
