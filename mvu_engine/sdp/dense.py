@@ -6,12 +6,25 @@ gets their transposes, which costs no copy.
 """
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import cache
 
 import numpy as np
 from scipy import linalg
 from scipy.linalg import blas, lapack
+from threadpoolctl import ThreadpoolController
 
 _BLOCK = 128
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Hold the BLAS to a single thread for the length of a `with` block."""
+    return _libraries().limit(limits=1, user_api="blas")
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:

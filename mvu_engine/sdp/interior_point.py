@@ -5,6 +5,7 @@ Cholesky factorisation of Z shows, so every iterate comes with a proven bound.
 """
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from time import perf_counter
@@ -21,6 +22,7 @@ from mvu_engine.sdp.schur import SchurSystem
 from mvu_engine.sdp.standard_form import Rows
 
 MAX_ITER = 100
+_THREADS_FROM = 2000  # constraints
 _PATIENCE = 8  # iterations without real progress before the run counts as stalled
 
 
@@ -48,6 +50,14 @@ def solve(
     problem: Problem, tol: float, max_iter: int | None, callback: Callback | None
 ) -> Solution:
     """Follow the central path until the gap and every hard constraint are within `tol`."""
+    # On a small problem more threads gain a little when idle, and lose a lot beside other work.
+    with dense.one_thread() if problem.n_rows < _THREADS_FROM else nullcontext():
+        return _follow_path(problem, tol, max_iter, callback)
+
+
+def _follow_path(
+    problem: Problem, tol: float, max_iter: int | None, callback: Callback | None
+) -> Solution:
     began = perf_counter()
     form = ConicForm(problem)
     schur = SchurSystem(form)

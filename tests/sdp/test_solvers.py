@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from mvu_engine import InfeasibleError, TooLargeError, sdp
 from mvu_engine.graph.bridging import components
@@ -125,3 +126,16 @@ def test_what_cannot_fit_is_refused_with_a_remedy(monkeypatch):
     monkeypatch.setenv("MVU_MEMORY_GB", "0.001")
     with pytest.raises(TooLargeError, match="low_rank"):
         sdp.solve(roll_problem(200))
+
+
+def test_a_small_solve_takes_one_thread_and_gives_the_others_back():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    seen = []
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        sdp.solve(
+            roll_problem(30), max_iter=1, callback=lambda iterate: seen.append(min(threads()))
+        )
+        assert (seen, threads()) == ([1, 1], before)

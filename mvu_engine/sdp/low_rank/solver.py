@@ -5,8 +5,8 @@ from functools import partial
 from time import perf_counter
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from mvu_engine.sdp.dense import one_thread
 from mvu_engine.sdp.low_rank.form import FactoredForm
 from mvu_engine.sdp.low_rank.schedule import MAX_DOUBLINGS, Schedule
 from mvu_engine.sdp.problem import Problem
@@ -32,7 +32,7 @@ def solve(
         )
     began = perf_counter()
     # The work is sparse products and short vectors, where a second thread only waits.
-    with threadpool_limits(1, "blas"):
+    with one_thread():
         form = FactoredForm(problem)
         history: list[Step] = []
         best_merit, last_cycle = -np.inf, np.inf
