@@ -54,7 +54,10 @@ def find_layout(
             f"starting with {grid.opening(skipped[0])}."
         )
     top = rows[0] if header is None else header
-    if n_blank := int(np.sum(~filled[top : rows[-1]].any(axis=1))):
+    is_blank = ~filled.any(axis=1)
+    # After the data, a bare line end is nothing; a row of empty cells may have been a record.
+    is_blank[rows[-1] :] &= grid.n_fields[rows[-1] :] > 1
+    if n_blank := int(is_blank[top:].sum()):
         notes.append(f"Skipped {wording.count(n_blank, 'empty row')}.")
     _check_lengths(grid, cells, rows, header, titles, separator, notes)
     columns = np.flatnonzero(has_values | np.array([bool(title) for title in titles]))

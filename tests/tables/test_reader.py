@@ -217,6 +217,11 @@ def test_an_empty_first_row_is_reported_like_any_other():
     assert "Skipped 2 empty rows" in said(read("x,y\n,\n1.5,2\n,\n2.5,7\n4,1"))
 
 
+def test_empty_records_after_the_data_are_reported_but_line_ends_are_not():
+    assert "Skipped 2 empty rows" in said(read("x,y\n1.5,2\n2.5,7\n4,1\n,\n,\n"))
+    assert "empty" not in said(read("x,y\n1.5,2\n2.5,7\n4,1\n\n\n"))
+
+
 def test_gaps_and_stray_text_are_missing_and_the_text_is_reported():
     cells = ["NA", "?", "", "#DIV/0!", "inf", "about 5", "-1.79e308", *map(str, range(10, 40, 3))]
     table = read("x,y\n" + "".join(f"{cell},1\n" for cell in cells))
