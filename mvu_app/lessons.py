@@ -79,8 +79,8 @@ LESSONS = {
         (
             Step(
                 "data=trefoil",
-                "The knot opens into a circle. Step through the early iterations: a fourth bar "
-                "shows in the spectrum, and in four dimensions no loop is knotted.",
+                "The knot opens into a circle. Step through the early iterations: small bars "
+                "show beyond the third in the spectrum, and in four dimensions no loop is knotted.",
             ),
             Step(
                 "data=trefoil&tab=spectrum",

@@ -30,17 +30,12 @@ def refusal(data: Dataset | Prepared, n_added: int, format: str) -> str:
     return ""
 
 
-def rows_file(
-    data: Dataset | Prepared,
-    added: Mapping[str, np.ndarray],
-    rows: np.ndarray | None,
-    format: str,
-) -> bytes:
+def rows_file(data: Dataset | Prepared, added: Mapping[str, np.ndarray], format: str) -> bytes:
     if isinstance(data, Prepared):
         table, kept = data.table, data.rows
     else:
         table, kept = _as_table(data), np.arange(len(data.X))
-    return _written(table, kept if rows is None else kept[rows], added, format)
+    return _written(table, kept, added, format)
 
 
 def frame_file(frame: pd.DataFrame) -> bytes:

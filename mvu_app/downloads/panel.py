@@ -27,7 +27,6 @@ def download_panel(
     *,
     kernel: Callable[[], np.ndarray] | None = None,
     snippet: str | Mapping[str, str] | None = None,
-    rows: np.ndarray | None = None,
     new_rows: Prepared | None = None,
     columns: Mapping[str, np.ndarray] | None = None,
     key: str,
@@ -44,7 +43,6 @@ def download_panel(
     snippet : by name, the constructor call of each embedding, as ``Method.source`` writes it;
         or Python code that goes on from ``data`` (the Dataset) and ``X``. Imports from
         mvu_engine and the lines that load the data are added.
-    rows : the rows of ``data.X`` that the embeddings cover, if not all.
     new_rows : a second table's rows, if the embeddings are of those instead.
     columns : by name, further (n,) numbers or flags to write after the coordinates.
     """
@@ -70,7 +68,7 @@ def download_panel(
             added = coordinate_columns(embeddings) | dict(columns or {})
             with st.container(horizontal=True):
                 for label, format in (("CSV", "csv"), ("Excel workbook", "xlsx")):
-                    build = partial(files.rows_file, prepared or data, added, rows, format)
+                    build = partial(files.rows_file, prepared or data, added, format)
                     refusal = files.refusal(prepared or data, len(added), format)
                     offer(label, f"embedding.{format}", build, refusal)
         if kernel is not None or snippet:

@@ -86,12 +86,14 @@ def _field(label: str, key: str, as_dataset: bool) -> Upload | None:
 
 def _outcome(upload: Upload) -> str:
     assert upload.table is not None
+    # Named, because the page may be showing other data.
+    name = text.markdown(text.shorten(upload.name))
     if upload.prepared is None:
-        return text.markdown(f"{text.shorten(upload.name)}: {upload.table.summary}.")
+        return f"{name}: {text.markdown(upload.table.summary)}."
     n_rows, n_features = upload.prepared.dataset.X.shape
     outcome = f"{wording.count(n_rows, 'row')}, {wording.count(n_features, 'feature')}"
     if upload.prepared.preparation.scaling != "none":
         outcome += ", scaled"
     if n_lost := len(upload.table) - n_rows:
         outcome += f". **{wording.count(n_lost, 'row')} left out** for missing values"
-    return f"{outcome}."
+    return f"{name}: {outcome}."

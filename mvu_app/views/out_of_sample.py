@@ -22,7 +22,7 @@ from mvu_app.views import out_of_sample_script as script
 from mvu_app.views.messages import shortfall, show_notes
 from mvu_engine.datasets import Dataset
 from mvu_engine.out_of_sample.base import FAR
-from mvu_engine.out_of_sample.holdout import Placement, align_refit, relative_error
+from mvu_engine.out_of_sample.holdout import Placement, align_refit, merged, relative_error
 from mvu_engine.registry import METHODS
 from mvu_engine.tables import Preparation, Prepared, prepare, wording
 
@@ -84,13 +84,12 @@ def held_out_tab(data: Dataset, settings: Settings, share: float, seed: int) -> 
         f"MVU learnt from {len(Y):,} rows, and each map placed the other {held.sum():,}. "
         f"Solving again with all of them took {_time(refit.seconds)}.",
     ):
-        embeddings = {TITLES[kind]: it.coordinates for kind, it in placed.items()}
-        embeddings["Refit"] = target[held]
+        embeddings = {TITLES[kind]: merged(held, Y, it.coordinates) for kind, it in placed.items()}
+        embeddings["Refit"] = target
+        flags = {"held_out": held, "far": merged(held, np.zeros(len(Y), bool), far)}
         recipes = {TITLES[kind]: settings.recipe(kind, data.X, trained) for kind in placed}
         code = script.held_out(_call(data, settings.k), recipes, share, seed)
-        download_panel(
-            data, embeddings, snippet=code, rows=rows, columns={"far": far}, key="held_out"
-        )
+        download_panel(data, embeddings, snippet=code, columns=flags, key="held_out")
     _scoreboard(placed, errors, refit)
     st.caption(
         "The error is the RMS distance from a full refit, as a share of the embedding's RMS "
@@ -141,7 +140,7 @@ def new_rows_tab(data: Dataset, settings: Settings, kind: str, upload: Upload | 
         title = f"{count} made-up rows"
         words = f"To place your own rows, upload them with the columns {wording.names(columns)}."
     names = row_names(new.dataset.names if new else None, np.arange(count))
-    _flag(placed.far, names)
+    _flag(placed.far, names, "rows" if new else "made-up rows")
     title = f"{title} · {TITLES[kind]}, {_settings(kind, placed)}"
     with _picture(placement_grid(fit.embedding, {title: placed}, names), text.markdown(words)):
         recipe = settings.recipe(kind, data.X, fit)
@@ -221,11 +220,11 @@ def _time(seconds: float) -> str:
     return f"{1000 * seconds:.0f} ms" if seconds < 1 else text.duration(seconds)
 
 
-def _flag(far: np.ndarray, names: np.ndarray) -> None:
+def _flag(far: np.ndarray, names: np.ndarray, what: str = "rows") -> None:
     if count := int(far.sum()):
         listed = wording.listing((text.shorten(name) for name in names[far]), count)
         st.warning(
-            f"**Far from the training data: {count:,} of {len(far):,} rows** "
+            f"**Far from the training data: {count:,} of {len(far):,} {what}** "
             f"({text.markdown(listed)}). The nearest training row is over {FAR:g} times the local "
             "spacing away, so their coordinates are guesses."
         )

@@ -15,8 +15,10 @@ _IMPORT = "from mvu_engine.out_of_sample import holdout, make_map"
 def held_out(call: str, recipes: Mapping[str, Recipe], share: float, seed: int) -> str:
     """Place the held-out rows by each titled recipe, and by a refit. `call` builds the model."""
     refit = [
+        "for name, placed in embeddings.items():",
+        "    embeddings[name] = holdout.merged(held, model.embedding_, placed)",
         f"refit = {call}.fit_transform(X)",
-        'embeddings["Refit"] = holdout.align_refit(refit, model.embedding_, held)[held]',
+        'embeddings["Refit"] = holdout.align_refit(refit, model.embedding_, held)',
     ]
     lines = [*_training(call, share, seed), *_placing(recipes, "X[held]"), *refit]
     return "\n".join([_IMPORT, "", *lines, "", PRINTING])

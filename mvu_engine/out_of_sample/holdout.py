@@ -59,6 +59,13 @@ class Placement:
         return cls(*mapping.place(X_new), width, eta, tuned - began, perf_counter() - tuned)
 
 
+def merged(held: np.ndarray, training: np.ndarray, placed: np.ndarray) -> np.ndarray:
+    """Values for the training rows and for the `held` ones, back in the order of all rows."""
+    values = np.empty((len(held), *training.shape[1:]), training.dtype)
+    values[~held], values[held] = training, placed
+    return values
+
+
 def align_refit(refit: np.ndarray, trained: np.ndarray, held: np.ndarray) -> np.ndarray:
     """`refit` (n, p), moved rigidly onto `trained` by the rows that are not `held`."""
     center, target = refit[~held].mean(axis=0), trained.mean(axis=0)

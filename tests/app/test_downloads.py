@@ -94,6 +94,12 @@ def test_new_rows_come_in_their_own_table_with_a_script(
     assert list(rows_that_the_script_gives(offers)) == [*"zxy", "remark", "dim1", "dim2", "far"]
 
 
+def test_training_rows_are_downloaded_beside_the_held_out_ones(open_page, offers):
+    open_page("out-of-sample", data="helix", n=25, held=20)
+    rows = rows_that_the_script_gives(offers)
+    assert rows.notna().all(axis=None) and rows["held_out"].sum() == 5
+
+
 def test_the_validation_script_prints_both_maps_errors(open_page, offers, capsys):
     open_page("out-of-sample", data="helix", n=25, tab="validation")
     exec(offers["Python script"](), {})
@@ -113,9 +119,7 @@ def test_script_for_data_that_a_page_changed(tmp_path, monkeypatch):
     data = load_dataset("iris", 30)
     data = replace(data, X=data.X**2)
     calls, expected = fitted(data, ["roweis"])
-    (tmp_path / "rows.csv").write_bytes(
-        files.rows_file(data, coordinate_columns(expected), None, "csv")
-    )
+    (tmp_path / "rows.csv").write_bytes(files.rows_file(data, coordinate_columns(expected), "csv"))
     assert_reproduces(script(data, calls, None, "rows.csv"), expected)
 
 
@@ -137,13 +141,13 @@ def test_script_for_an_upload_repeats_every_override(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("format", "read"), [("csv", pd.read_csv), ("xlsx", partial(pd.read_excel, engine="openpyxl"))]
 )
-def test_built_in_rows_with_a_subset_embedded_twice(format, read):
-    data, rows = load_dataset("swiss_roll", 12), np.array([7, 2])
-    embeddings = {"A": np.array([[1.0], [2.0]]), "B": np.array([[-3.0], [4.0]])}
-    frame = read(io.BytesIO(files.rows_file(data, coordinate_columns(embeddings), rows, format)))
+def test_built_in_rows_embedded_twice(format, read):
+    data = load_dataset("swiss_roll", 12)
+    embeddings = {"A": np.ones((12, 1)), "B": np.arange(-3.0, 9)[:, None]}
+    frame = read(io.BytesIO(files.rows_file(data, coordinate_columns(embeddings), format)))
     assert list(frame) == ["x", "y", "z", "true1", "true2", "A dim1", "B dim1"]
     np.testing.assert_allclose(frame.iloc[:, :5], np.hstack([data.X, data.truth]))
-    assert frame["B dim1"].dropna().to_dict() == {2: 4.0, 7: -3.0}
+    assert frame["B dim1"].tolist() == list(range(-3, 9))
 
 
 def test_kernel():
