@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mvu_engine.tables.limits import check_shape
-from mvu_engine.tables.wording import quote
+from mvu_engine.tables.wording import names, quote
 
 BATCH = 500_000
 """Cells handled at a time, which bounds the memory taken by Python's strings."""
@@ -52,6 +52,10 @@ class Grid:
     def opening(self, row: int) -> str:
         """How a row starts, for a message."""
         return quote(" ".join(filter(None, self.row(row))))
+
+    def fields(self, row: int) -> str:
+        """A row's first fields, for a message about where it was split."""
+        return names(self.row(row)[: self.n_fields[row]], 8)
 
     def usual_length(self, rows: np.ndarray) -> int:
         return int(np.bincount(self.n_fields[rows]).argmax())

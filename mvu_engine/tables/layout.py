@@ -156,7 +156,7 @@ def _check_lengths(
         )
         raise ValueError(
             f"Line {grid.lines[wrong[0]]} has {wording.count(grid.n_fields[wrong[0]], 'field')} "
-            f"where {length:,} are expected: {grid.opening(wrong[0])}. {remedy}, "
+            f"where {length:,} are expected: {grid.fields(wrong[0])}. {remedy}, "
             "or set the separator or the header line."
         )
     if len(short):

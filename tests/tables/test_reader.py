@@ -278,7 +278,7 @@ def test_overrides():
         (b"PK\x03\x04 cut short", "damaged"),
         (b"PAR1\x15 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0", "xls"),
-        (b"x,y\n1,5,2,5\n3,5,4,25\n", "Line 2 has 4 fields"),
+        (b"x,y\n1,5,2,5\n3,5,4,25\n", 'Line 2 has 4 fields .*: "1", "5", "2", "5"'),
         (b"x,y\n1,5,2\n7,25,3\n4,5,9\n", "Line 2 has 3 fields"),
         (b"x,y\n1,2\n3,4,5\n6,7\n", "Line 3 has 3 fields"),
         (b"x,y\n1,2\n3,4\ny,x\n6,7\n1,1\n2,5\n", "Line 4.*second table"),
