@@ -37,6 +37,14 @@ def check_points(estimator: Any, X: ArrayLike, reset: bool = True) -> np.ndarray
     return points
 
 
+def blank_to_none(labels: Any) -> np.ndarray:
+    """Labels of any shape as objects. Blank text becomes None: like NaN, it means "no label"."""
+    values = np.array(labels, dtype=object)
+    blank = [isinstance(value, str) and not value.strip() for value in values.flat]
+    values.flat[np.flatnonzero(blank)] = None
+    return values
+
+
 def check_count(name: str, value: Any, minimum: int = 1) -> int:
     """`value` as an int of at least `minimum`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mvu_engine.quality.rows import paired, scored_rows, smallest, squared_distances
-from mvu_engine.validation import check_count
+from mvu_engine.validation import blank_to_none, check_count
 
 
 def label_accuracy(
@@ -16,7 +16,7 @@ def label_accuracy(
     This is leave-one-out cross-validation, which needs no seed and copes with a class of one.
     Rows without a label take no part. A tied vote goes to the class of the nearest voter.
     """
-    codes = pd.factorize(np.asarray(labels, dtype=object).ravel())[0]
+    codes = pd.factorize(blank_to_none(labels).ravel())[0]
     Y, _ = paired(Y, codes)
     Y, codes = Y[codes >= 0], codes[codes >= 0]
     if len(codes) < 2:

@@ -12,7 +12,13 @@ from sklearn.utils.validation import check_is_fitted
 from mvu_engine.graph import distinct_points
 from mvu_engine.spectral.projection import Span, span_of
 from mvu_engine.spectral.transformer import SpectralTransformer, empty_component_notes
-from mvu_engine.validation import check_count, check_fraction, check_points, require_components
+from mvu_engine.validation import (
+    blank_to_none,
+    check_count,
+    check_fraction,
+    check_points,
+    require_components,
+)
 
 # Share of the total scatter added to the within-class scatter, which may be singular.
 _RIDGE = 1e-9
@@ -47,7 +53,7 @@ class RoweisDiscriminantAnalysis(SpectralTransformer):
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         """Find the projection of the (n, d) rows of X, whose classes are the (n,) labels y.
 
-        Rows whose label is None or NaN are projected, but not learnt from.
+        Rows whose label is None, NaN or blank are projected, but not learnt from.
         """
         n_components = check_count("n_components", self.n_components)
         r1, r2 = check_fraction("r1", self.r1), check_fraction("r2", self.r2)
@@ -96,7 +102,7 @@ class RoweisDiscriminantAnalysis(SpectralTransformer):
 
 def _classes(y: ArrayLike, n_rows: int) -> np.ndarray:
     """(n,) each row's class, or −1 where it has none."""
-    labels = np.asarray(y, dtype=object)
+    labels = blank_to_none(y)
     if labels.shape not in {(n_rows,), (n_rows, 1)}:
         raise ValueError(f"y has shape {labels.shape}. Pass one label for each of {n_rows} rows.")
     return pd.factorize(labels.ravel())[0]

@@ -15,7 +15,13 @@ from mvu_engine.errors import TooLargeError
 from mvu_engine.transduction.kernels import Kernel, candidates, gram_matrices, normalized
 from mvu_engine.transduction.margin import fit_svm
 from mvu_engine.transduction.programs import learn_weights
-from mvu_engine.validation import check_choice, check_points, check_positive, require_memory
+from mvu_engine.validation import (
+    blank_to_none,
+    check_choice,
+    check_points,
+    check_positive,
+    require_memory,
+)
 
 MAX_ROWS = {"qcqp": 5_000, "sdp": 2_000}
 """The QCQP holds matrices over the labelled rows; the SDP over all rows."""
@@ -55,7 +61,7 @@ class TransductiveSVC(ClassifierMixin, BaseEstimator):
         self.C = C
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Learn from rows X, (n, d), and labels y, (n,), where -1, None or NaN is unlabelled."""
+        """Learn from rows X, (n, d), and labels y, (n,), where -1, None, NaN or "" is no label."""
         check_choice("form", self.form, MAX_ROWS)
         C = check_positive("C", self.C)
         X = check_points(self, X)
@@ -127,11 +133,11 @@ def encode_labels(y: Any, n_rows: int) -> tuple[np.ndarray, np.ndarray]:
     if y is None:
         raise ValueError("Transduction requires y to be passed, but the target y is None.")
     # NumPy would turn a list that mixes text with NaN into text.
-    has_gaps = isinstance(y, list | tuple) and pd.isna(np.array(y, dtype=object)).any()
+    has_gaps = isinstance(y, list | tuple) and pd.isna(blank_to_none(y)).any()
     labels = column_or_1d(np.asarray(y, dtype=object if has_gaps else None), warn=True)
     if len(labels) != n_rows:
         raise ValueError(f"y has {len(labels)} labels for {n_rows} rows. Give -1 for the others.")
-    column = pd.Series(labels, dtype=object)
+    column = pd.Series(blank_to_none(labels), dtype=object)
     known = ~(column.isna() | column.isin([-1, "-1"])).to_numpy()
     if not known.any():
         raise ValueError("No row is labelled. Label at least one row of each of two classes.")

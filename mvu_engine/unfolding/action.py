@@ -16,7 +16,7 @@ from mvu_engine.graph import Graph, Points, connected_graph
 from mvu_engine.graph.bridging import components
 from mvu_engine.graph.points import length_keys
 from mvu_engine.unfolding.base import Unfolder
-from mvu_engine.validation import check_choice, check_count
+from mvu_engine.validation import blank_to_none, check_choice, check_count
 
 # Rows grow with the square of the walk's length and time with their cube. This many take minutes.
 MAX_CONSTRAINTS = 8000
@@ -178,7 +178,7 @@ def _action_codes(actions: Any, n_rows: int) -> np.ndarray:
         raise ValueError(
             f"This method requires y to be passed, but the target y is None. {advice}."
         )
-    values = np.asarray(actions, dtype=object)
+    values = blank_to_none(actions)
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
     if values.ndim != 1 or len(values) not in (n_rows - 1, n_rows):
@@ -186,9 +186,7 @@ def _action_codes(actions: Any, n_rows: int) -> np.ndarray:
             f"The actions have shape {values.shape}, but X has {n_rows:,} rows. {advice}: one "
             f"column of {n_rows - 1:,} values, or of {n_rows:,} with the last ignored."
         )
-    codes, distinct = pd.factorize(values[: n_rows - 1])
-    blank = [code for code, name in enumerate(distinct) if not str(name).strip()]
-    return np.where(np.isin(codes, blank), -1, codes)
+    return pd.factorize(values[: n_rows - 1])[0]
 
 
 def _require_at_most(count: int, limit: int, what: str) -> None:

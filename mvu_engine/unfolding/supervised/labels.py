@@ -9,7 +9,7 @@ from scipy import sparse
 
 from mvu_engine.graph import Points
 from mvu_engine.graph.points import length_keys
-from mvu_engine.validation import require_memory
+from mvu_engine.validation import blank_to_none, require_memory
 
 FEW_CLASSES = 20  # up to this many distinct values can always be classes
 
@@ -21,11 +21,10 @@ def label_table(y: Any, n_rows: int) -> pd.DataFrame:
             "This method requires y to be passed, but the target y is None. "
             "Give a label for each row, or use MVU."
         )
-    values = np.asarray(y, dtype=object)
+    values = blank_to_none(y)
     if values.ndim not in (1, 2) or len(values) != n_rows:
         raise ValueError(f"y has shape {values.shape}. Give one label for each of {n_rows} rows.")
     table = pd.DataFrame(values)
-    table = table.mask(table.map(lambda value: isinstance(value, str) and not value.strip()))
     if table.isna().any(axis=1).all():
         raise ValueError("Every label is missing. Label at least one row, or use MVU.")
     return table.infer_objects()
