@@ -66,7 +66,8 @@ class Server:
 
     def watch_memory(self) -> None:
         # Resident sizes count shared libraries once per process, so their sum errs upwards.
-        while self.process.poll() is None:
+        # poll() here would race wait() in the main thread for the exit status.
+        while self.process.is_running():
             with suppress(psutil.Error):
                 family = [self.process, *self.process.children(recursive=True)]
                 self.peak_bytes = max(self.peak_bytes, sum(p.memory_info().rss for p in family))
