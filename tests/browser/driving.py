@@ -27,6 +27,9 @@ OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1(:\d+)?/)")
 FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--process-per-site",
+    # Without a GPU, Chromium would emulate one for these two, which is slow.
+    "--disable-gpu-compositing",
+    "--disable-accelerated-2d-canvas",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
