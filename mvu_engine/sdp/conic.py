@@ -77,11 +77,11 @@ class ConicForm(StandardForm):
         return 1 / float((self.apply(X)[bounded] / self.rhs[bounded]).max(initial=1.0))
 
     def measure(
-        self, X: np.ndarray, bound: float | None, iteration: int, seconds: float
+        self, X: np.ndarray, y: np.ndarray, bound: float | None, iteration: int, seconds: float
     ) -> tuple[Step, float]:
-        """The figures of X, and its worst violation of a hard constraint."""
+        """The figures of X, and how infeasible it is."""
         value, variance = dense.inner(self.C, X), dense.inner(self._variance, X)
-        return self.figures(self.apply(X), value, variance, bound, iteration, seconds)
+        return self.figures(self.apply(X), y, value, variance, bound, iteration, seconds)
 
 
 def _as_array(matrix: Rows) -> np.ndarray:

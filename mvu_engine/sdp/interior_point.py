@@ -70,9 +70,9 @@ def _follow_path(
         bound = min(bound, form.bound(point.y))
         shrinkage = form.shrinkage(point.X)
         X = point.X if shrinkage == 1 else shrinkage * point.X
-        step, violation = form.measure(X, bound, len(history), perf_counter() - began)
+        step, violation = form.measure(X, point.y, bound, len(history), perf_counter() - began)
         history.append(step)
-        errors.append(max(form.gap(step), violation, form.unearned(form.apply(X), point.y, step)))
+        errors.append(max(form.gap(step), violation))
         stop = callback and callback(Iterate(step, partial(form.kernel, X), problem.weights))
         if stop or errors[-1] <= min(errors):
             kept = X, point.y, step

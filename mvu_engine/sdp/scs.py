@@ -46,8 +46,8 @@ def solve(
         X = _nearest_semidefinite(variable.value)
         X *= form.shrinkage(X)
         y = _feasible_dual(form, np.concatenate([row.dual_value for row in constraints]))
-        step, violation = form.measure(X, form.bound(y), iterations, perf_counter() - began)
-        if max(form.gap(step), violation, form.unearned(form.apply(X), y, step)) <= tol:
+        step, violation = form.measure(X, y, form.bound(y), iterations, perf_counter() - began)
+        if max(form.gap(step), violation) <= tol:
             status = "optimal"
             break
         if iterations >= limit:

@@ -88,13 +88,17 @@ class StandardForm:
     def figures(
         self,
         values: np.ndarray,
+        y: np.ndarray,
         gain: float,
         variance: float,
         bound: float | None,
         iteration: int,
         seconds: float,
     ) -> tuple[Step, float]:
-        """The step for an X with A(X) = values and ⟨C, X⟩ = gain; and its worst hard violation."""
+        """The step for an X with A(X) = values and ⟨C, X⟩ = gain, and how infeasible it is.
+
+        That is its worst hard violation, or what violations have bought at the prices y if more.
+        """
         residual = values - self.rhs
         strains, violations = residual[: self.n_edges], np.abs(residual)
         if self.problem.isometry == "soft":
@@ -104,7 +108,7 @@ class StandardForm:
             violations[: self.n_edges] = np.maximum(strains, 0)
         error = self.problem.edge_error(strains)
         step = Step(iteration, self.scale * gain, bound, variance, error, seconds)
-        return step, float(violations.max())
+        return step, max(float(violations.max()), self._unearned(residual, y, step))
 
     def gap(self, step: Step) -> float:
         """The step's gap, except that an optimum of zero is judged against the problem's scale."""
@@ -113,14 +117,14 @@ class StandardForm:
         size = max(abs(step.bound), abs(step.objective), 1e-3 * self.scale)
         return abs(step.bound - step.objective) / size
 
-    def unearned(self, values: np.ndarray, y: np.ndarray, step: Step) -> float:
-        """The share of the objective that an X with A(X) = values may owe to broken equalities.
+    def _unearned(self, residual: np.ndarray, y: np.ndarray, step: Step) -> float:
+        """The share of the objective that an X with this residual may owe to broken equalities.
 
         Where the constraints leave no interior, y is huge. Tiny violations then buy so much that
         the objective can meet the bound by accident, far from the optimum.
         """
         is_equality = (self.compliance == 0) & (np.arange(len(y)) >= self.n_slacks)
-        bought = (y * (values - self.rhs))[is_equality].sum()
+        bought = (y * residual)[is_equality].sum()
         return abs(float(bought)) / max(abs(step.objective) / self.scale, 1e-3)
 
     def _pair_rows(self, pairs: np.ndarray, divisors: np.ndarray) -> Rows:

@@ -79,13 +79,13 @@ class FactoredForm(StandardForm):
         return Factor(self.basis @ U)
 
     def measure(
-        self, U: np.ndarray, bound: float | None, iteration: int, seconds: float
+        self, U: np.ndarray, y: np.ndarray, bound: float | None, iteration: int, seconds: float
     ) -> tuple[Step, float]:
-        """The figures of U, and its worst violation of an extra row."""
+        """The figures of U, and how infeasible it is in the extra rows."""
         weights = self.problem.weights
         variance = float(weights @ (centered(self.basis @ U, weights) ** 2).sum(axis=1))
         gain = float(np.vdot(U, self.C @ U))
-        return self.figures(self.values(U), gain, variance, bound, iteration, seconds)
+        return self.figures(self.values(U), y, gain, variance, bound, iteration, seconds)
 
     def _largest_eigenvalue(self, C: Objective) -> float:
         """λ of (C, Laplacian); where no direction gains, the size of the largest loss instead."""

@@ -94,7 +94,7 @@ class Schedule:
         costs less than their distance from the optimum does.
         """
         form = self._form
-        objective = form.measure(self._descent.U, None, 0, 0.0)[0].objective
+        objective = form.measure(self._descent.U, self._descent.y, None, 0, 0.0)[0].objective
         for index in range(max(5, rounds)):
             self._run(prover, _ROUND)
             dual = form.bound(prover.tensions)

@@ -41,8 +41,7 @@ def solve(
         while status is None:
             state = next(states)
             seconds = perf_counter() - began
-            step, violation = form.measure(state.U, state.bound, len(history), seconds)
-            violation = max(violation, form.unearned(form.values(state.U), state.y, step))
+            step, violation = form.measure(state.U, state.y, state.bound, len(history), seconds)
             history.append(step)
             iterate = Iterate(step, partial(form.kernel, state.U), problem.weights)
             stop = callback and callback(iterate)
