@@ -39,6 +39,13 @@ def reading(upload: Upload) -> str:
     return f"read_table({upload.name!r}{_arguments(upload.reading)})"
 
 
+def label_source(data: Dataset) -> str:
+    """Python for the data's labels as `fit` takes them, with None for a missing one."""
+    if data.labels is not None and NO_LABEL in np.asarray(data.labels).astype(str):
+        return f"[None if label == {NO_LABEL!r} else label for label in data.labels]"
+    return "data.labels"
+
+
 def _arguments(values: Mapping[str, object]) -> str:
     """Users' text enters the script only through repr."""
     return "".join(f", {name}={value!r}" for name, value in values.items())
@@ -83,9 +90,7 @@ def _built_in(data: Dataset, rows_file: str) -> tuple[str, list[str]]:
 
 def _fits(data: Dataset, calls: Mapping[str, str]) -> str:
     needs = {method.estimator: method.needs for method in METHODS.values()}
-    labels = "data.labels"
-    if data.labels is not None and NO_LABEL in np.asarray(data.labels).astype(str):
-        labels = f"[None if label == {NO_LABEL!r} else label for label in data.labels]"
+    labels = label_source(data)
     side = "data.color" if data.labels is None else labels
     second = {"labels": f", {labels}", "side_information": f", {side}", "actions": ", data.actions"}
     lines = ["embeddings = {}"]
