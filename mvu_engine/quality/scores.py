@@ -11,6 +11,7 @@ from mvu_engine.quality.lengths import distortion
 from mvu_engine.quality.procrustes import disparity
 from mvu_engine.quality.ranks import rank_scores
 from mvu_engine.quality.rows import MAX_ROWS, N_NEIGHBORS, paired, scored_rows
+from mvu_engine.validation import blank_to_none
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,6 @@ def assess(
     values["local_length_error"] = float(np.nanmean(errors))
     if truth is not None:
         values["disparity"] = disparity(truth, Y)
-    if labels is not None and pd.Series(np.asarray(labels, dtype=object).ravel()).nunique() > 1:
+    if labels is not None and pd.Series(blank_to_none(labels).ravel()).nunique() > 1:
         values["label_accuracy"] = label_accuracy(Y, labels, max_rows=max_rows)
     return Scores(values, errors, k, len(scored_rows(len(X), max_rows)))

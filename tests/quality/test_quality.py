@@ -93,7 +93,7 @@ def test_label_accuracy_is_leave_one_out():
     expected = cross_val_score(KNeighborsClassifier(5), Y, labels, cv=LeaveOneOut()).mean()
     assert 0.5 < expected < 1
     assert quality.label_accuracy(Y, labels) == pytest.approx(expected)
-    for gap in (None, np.nan):
+    for gap in (None, np.nan, ""):
         found = quality.label_accuracy(np.vstack([Y, Y[:2]]), [*labels, gap, gap])
         assert found == pytest.approx(expected)
         assert "label_accuracy" not in quality.assess(X, Y, labels=["a", gap] * 30).values
