@@ -6,8 +6,9 @@ import pytest
 
 from mvu_app.jobs.session import VISITOR
 from mvu_app.views import mvu_solve
+from mvu_app.views.mvu_tabs import TABS
 from mvu_engine import MVU
-from mvu_engine.datasets import load_dataset
+from mvu_engine.datasets import DATASETS, load_dataset
 from mvu_engine.quality import disparity
 from mvu_engine.sdp import estimate_cost
 from tests.app.conftest import figures
@@ -106,3 +107,19 @@ def test_an_upload_is_warned_of_short_circuits_and_repaired(open_page, settle):
 
 def test_a_bridged_graph_is_announced(open_page):
     assert "2 pieces bridged" in words(open_page(data="linked_rings", n=60))
+
+
+EXTREMES = [
+    {"n": 10, "k": 1, "dims": 1, "stiffness": 1, "repair": 1, "color": "none", "tension": 1},
+    {"n": 10, "k": 30, "dims": 10, "noise": 2, "pairs": 1, "isometry": "equal", "color": "row"},
+    {"n": 25, "k": 2, "stiffness": 1e5, "solver": "low_rank", "sampling": "random"},
+]
+
+
+@pytest.mark.parametrize("index, name", list(enumerate(DATASETS)))
+def test_extremes_of_every_control_give_a_picture(open_page, index, name):
+    for offset, extreme in enumerate(EXTREMES):
+        tab = list(TABS)[(index + offset) % len(TABS)]
+        app = open_page(data=name, tab=tab, **extreme)
+        assert " solver · " in words(app)
+        assert film(app)["steps"] if tab == "unfolding" else figures(app)[0]["data"]

@@ -75,3 +75,25 @@ def test_downloaded_labels_stay_text():
         "name": ["a", "b"],
         "predicted": ["'=1+1", "été"],
     }
+
+
+@pytest.mark.parametrize("end", [-1e9, 1e9])
+@pytest.mark.parametrize(
+    ("tab", "names"),
+    [
+        ("descent", "kappa x1 x2 steps"),
+        ("kkt", "step turn b along"),
+        ("barrier", "t angle"),
+        ("spectrahedron", "t azimuth elevation"),
+        ("duality", "points iterate"),
+    ],
+)
+def test_every_control_at_its_extreme(open_page, tab, names, end):
+    shape = "cube" if end > 0 else "cylinder"
+    app = open_page("sdp", tab=tab, jump=1, shape=shape, **dict.fromkeys(names.split(), end))
+    shown = readings(app)
+    assert figures(app)[0]["data"]
+    assert not app.error
+    assert not any("nan" in value for value in shown.values())
+    if "Above optimum" in shown:
+        assert 0 < float(shown["Above optimum"]) <= float(shown["Guarantee, m/t"])

@@ -66,7 +66,7 @@ def assert_same(found, frame):
     pd.testing.assert_frame_equal(found, frame, check_dtype=False, check_exact=True)
 
 
-@settings(max_examples=120)
+@settings(max_examples=150)
 @given(st.data(), frames(), st.booleans())
 def test_text_dialects(data, frame, row_names):
     found = read_table(data.draw(written(frame, row_names=row_names))).frame
@@ -107,7 +107,7 @@ def test_pandas_reads_back_what_was_written(data, frame):
     assert_same(found, frame.assign(dim1=frame["first"]))
 
 
-@settings(max_examples=200)
+@settings(max_examples=300)
 @given(st.text('0123456789012.,,;\t \n\n\n"-#aNA', max_size=60))
 def test_any_text_gives_finite_rows_or_our_own_message(text):
     try:
