@@ -5,6 +5,7 @@
   const kept = (window.keptCameras = new Map());
   const keyOf = (chart) => chart.closest("[class*='st-key-']")?.className.match(/st-key-\S+/)[0];
   const same = (a, b) => "xyz".split("").every((axis) => 1e-6 > Math.abs(a[axis] - b[axis]));
+  const afterCoasting = (act) => setTimeout(() => requestAnimationFrame(act), 50);
 
   function restore(chart) {
     for (const [scene, camera] of Object.entries(kept.get(keyOf(chart)) ?? {})) {
@@ -16,11 +17,15 @@
   }
 
   function watch(chart) {
+    const key = keyOf(chart);
+    const keep = (scene, camera) => kept.set(key, { ...kept.get(key), [scene]: structuredClone(camera) });
     const remember = (change) => {
       for (const [path, camera] of Object.entries(change)) {
         const scene = path.match(/^(scene\d*)\.camera$/)?.[1];
         if (!scene || !camera?.eye) continue;
-        kept.set(keyOf(chart), { ...kept.get(keyOf(chart)), [scene]: structuredClone(camera) });
+        keep(scene, camera);
+        // A camera released in motion coasts for one more frame, which on a slow machine is far.
+        afterCoasting(() => keep(scene, chart._fullLayout?.[scene]?._scene?.getCamera() ?? camera));
       }
     };
     chart.on("plotly_relayout", remember);

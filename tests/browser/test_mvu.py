@@ -9,6 +9,19 @@ from tests.browser.driving import choose, control, go_to, in_view, nudge, parame
 WAIT = {"timeout": 90_000}
 DRAWN = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
+# A drag that is released in motion, during one slow frame.
+FLICK = """(chart) => {
+  const canvas = chart.querySelector("canvas"), { x, y } = canvas.getBoundingClientRect();
+  for (const [type, dx, buttons, pause] of [
+    ["mousemove", 0, 0, 0], ["mousedown", 0, 1, 20], ["mousemove", 10, 1, 20],
+    ["mousemove", 20, 1, 20], ["mouseup", 20, 0, 100],
+  ]) {
+    const where = { clientX: x + 300 + dx, clientY: y + 200 };
+    canvas.dispatchEvent(new MouseEvent(type, { bubbles: true, buttons, ...where }));
+    for (const end = performance.now() + pause; performance.now() < end; );
+  }
+}"""
+
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
@@ -116,10 +129,14 @@ def test_the_address_follows_controls_pages_back_and_lessons(visit):
     open_tab(page, "Embedding")
     view = {"data": "helix", "n": "40", "tab": "embedding", "k": "4"}
     assert parameters(page) == view and in_view(control(page, "mvu_embedding"))
+    status = control(page, "status").inner_text()
     go_to(page, "Out-of-sample")
     assert parameters(page) == {"data": "helix", "n": "40"}
     go_to(page, "MVU")
     assert parameters(page) == view
+    page.reload()
+    settle(page)
+    assert control(page, "status").inner_text() == status
     open_tab(page, "Unfolding")
     page.go_back()
     expect(control(page, "mvu_embedding")).to_be_visible(**WAIT)
@@ -156,6 +173,9 @@ def test_an_uploads_graph_holds_its_camera_and_its_animation_plays_offline(visit
     settle(page)
     turned = chart.evaluate(eye)
     assert turned != pytest.approx(home, abs=0.1)
+    chart.evaluate(FLICK)
+    settle(page)
+    turned = chart.evaluate(eye)
     page.get_by_text("Colour the graph by tension").click()
     expect(page.get_by_text("Tension: pulled").first).to_be_visible(**WAIT)
     settle(page)
