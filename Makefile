@@ -35,7 +35,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/dev.done: $(INSTALLED) | $(BIN)/python
-	$(BIN)/python -m pip install --editable ".[dev]"
+	$(BIN)/python -m pip install --editable ".[dev,formats,text,umap]"
 	touch $@ .venv/run.done
 
 # The browser tests take a Chromium from the PATH, or else Playwright's own.

@@ -15,7 +15,8 @@ from sklearn.preprocessing import scale
 from sklearn.svm import SVC
 
 from benchmarks.data import add_data_option, public_file
-from mvu_engine.transduction import TransductiveSVC, hidden_label_trials
+from mvu_engine.teaching.trials import hidden_label_trials
+from mvu_engine.transduction import TransductiveSVC
 
 FORMS = ("qcqp", "sdp")
 

@@ -23,9 +23,9 @@ from mvu_engine.errors import DataNotice
 from mvu_engine.graph import Graph, distinct_points, neighbor_graph
 from mvu_engine.graph.short_circuits import edge_scores, likely_short_circuits, true_short_circuits
 from mvu_engine.out_of_sample import holdout
-from mvu_engine.out_of_sample.printed import place_as_printed
 from mvu_engine.quality import disparity
-from mvu_engine.unfolding.printed import PrintedConformalMVU, PrintedLandmarkMVU
+from mvu_engine.teaching.printed.out_of_sample import place_as_printed
+from mvu_engine.teaching.printed.unfolding import PrintedConformalMVU, PrintedLandmarkMVU
 
 SPOILT, REPAIRED = 0.2, 0.05
 ROLLS = 10

@@ -6,4 +6,7 @@ first use, so that a command which needs one method does not load them all.
 
 import lazy_loader
 
+from mvu_engine import released
+
+released.install()
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

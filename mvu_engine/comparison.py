@@ -18,8 +18,9 @@ from scipy import sparse
 from mvu_engine.datasets import Dataset
 from mvu_engine.errors import DataNotice, InputError
 from mvu_engine.labels import missing_to_none
+from mvu_engine.limits import METRICS
 from mvu_engine.quality import Scores, assess
-from mvu_engine.registry import METHODS, METRICS
+from mvu_engine.registry import METHODS
 from mvu_engine.sdp import Callback
 from mvu_engine.validation import check_choice, check_count
 
@@ -173,7 +174,7 @@ def _fan_out(
         check_choice("method", method, METHODS)
         if k is not None:
             check_count("n_neighbors", k)
-    data = replace(data, source=None)  # workers have no use for an upload's whole table
+    data = data.without_table()
     runs = [(method, _neighbors(data, method, k)) for method, k in runs]
     return _results(data, runs, n_components, n_jobs)
 

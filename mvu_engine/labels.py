@@ -31,3 +31,11 @@ def encode_labels(
     codes = np.full(len(column), -1)
     codes[known], classes = pd.factorize(column[known].infer_objects(), sort=True)
     return np.asarray(classes), codes
+
+
+def sample_rows(codes: np.ndarray, max_labelled: int, max_unlabelled: int) -> np.ndarray:
+    """A fixed random sample of rows, with one of every class. The code −1 is unlabelled."""
+    shuffled = np.random.default_rng(0).permutation(len(codes))
+    labelled, unlabelled = shuffled[codes[shuffled] >= 0], shuffled[codes[shuffled] < 0]
+    firsts = labelled[np.unique(codes[labelled], return_index=True)[1]]
+    return np.unique(np.concatenate([firsts, labelled[:max_labelled], unlabelled[:max_unlabelled]]))

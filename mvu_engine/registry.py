@@ -6,16 +6,15 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-
-LANDMARK_ROWS = 20_000
-"""Beyond this, the pages offer Landmark MVU where they would offer MVU."""
-MAX_DENSE_POINTS = 15_000
-"""For kernels that hold every pair."""
-MAX_TSNE_POINTS = 20_000
-MAX_ACTION_POINTS = 2_000
-
-METRICS = ("euclidean", "cosine", "correlation", "manhattan", "jaccard", "precomputed")
+from mvu_engine.limits import (
+    LANDMARK_ROWS,
+    MAX_ACTION_POINTS,
+    MAX_DENSE_POINTS,
+    MAX_TSNE_POINTS,
+    METRICS,
+)
 
 
 @dataclass(frozen=True)
@@ -58,11 +57,7 @@ class Method:
         """How to install its optional package, or None if nothing is missing. Imports nothing."""
         if self.extra is None or find_spec(self.extra[0]):
             return None
-        module, package = self.extra
-        return (
-            f"{self.title} needs the package {package}. Install it with `pip install {package}`, "
-            f'or with `pip install ".[{module}]"` in a clone of this project.'
-        )
+        return wording.missing_package(self.title, self.extra[1], self.extra[0])
 
     def build(self, n_components: int = 2, n_neighbors: int | None = None, **params: Any) -> Any:
         """An unfitted estimator. Methods without a neighbour graph ignore `n_neighbors`."""

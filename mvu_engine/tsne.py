@@ -6,15 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn import manifold
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.decomposition import PCA
-from sklearn.utils import Tags
 
+from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.errors import TooLargeError
+from mvu_engine.estimator import Embedder
 from mvu_engine.graph import Points, distinct_points
-from mvu_engine.registry import MAX_TSNE_POINTS
-from mvu_engine.spectral.scaling import coordinates
-from mvu_engine.validation import check_count, check_points, check_positive, with_metric_tags
+from mvu_engine.limits import MAX_TSNE_POINTS
+from mvu_engine.validation import check_count, check_points, check_positive
 
 # The Barnes-Hut tree has at most three dimensions. Beyond them, every step visits every pair.
 TREE_DIMENSIONS = 3
@@ -22,7 +21,7 @@ MAX_POINTS_EXACT = 2_000
 _EXAGGERATED_STEPS = 250  # the first phase
 
 
-class TSNE(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class TSNE(Embedder):
     """t-distributed stochastic neighbour embedding. It cannot place new rows.
 
     Parameters
@@ -88,12 +87,7 @@ class TSNE(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         )
         self.kl_divergence_, self.n_iter_ = float(model.kl_divergence_), model.n_iter_
         self.embedding_ = np.array(Y, dtype=float)[points.inverse]
-        self._n_features_out = self.n_components
         return self
-
-    def fit_transform(self, X: ArrayLike, y: Any = None) -> np.ndarray:
-        """Fit, and return the (n, n_components) embedding."""
-        return self.fit(X).embedding_.copy()
 
     def _start(self, data: np.ndarray) -> np.ndarray:
         """The usual tiny PCA start, with zeros for the components that the data does not have."""
@@ -101,9 +95,6 @@ class TSNE(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         scores = PCA(width, random_state=self.random_state).fit_transform(data)
         scores *= 1e-4 / scores[:, 0].std()
         return np.pad(scores, ((0, 0), (0, self.n_components - width))).astype(np.float32)
-
-    def __sklearn_tags__(self) -> Tags:
-        return with_metric_tags(super().__sklearn_tags__(), self.metric)
 
 
 def standardized_coordinates(points: Points) -> np.ndarray:

@@ -1,21 +1,21 @@
 """UMAP from the optional package umap-learn, made to behave like the other methods."""
 
 import warnings
+from importlib.util import find_spec
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
-from sklearn.utils import Tags
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
+from mvu_engine.estimator import Embedder
 from mvu_engine.graph import distinct_points
-from mvu_engine.registry import METHODS
 from mvu_engine.tsne import neighbor_table, standardized_coordinates
-from mvu_engine.validation import check_count, check_fraction, check_points, with_metric_tags
+from mvu_engine.validation import check_count, check_fraction, check_points
 
 
-class UMAP(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class UMAP(Embedder):
     """Uniform manifold approximation and projection. This wrapper cannot place new rows.
 
     The first fit in a process takes many seconds longer, while umap-learn compiles itself.
@@ -50,8 +50,8 @@ class UMAP(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Embed the (n, d) rows X."""
-        if missing := METHODS["umap"].missing:
-            raise InputError(missing)
+        if not find_spec("umap"):
+            raise InputError(wording.missing_package("UMAP", "umap-learn", "umap"))
         check_count("n_components", self.n_components)
         check_fraction("min_dist", self.min_dist)
         points = distinct_points(check_points(self, X), self.metric)
@@ -78,12 +78,4 @@ class UMAP(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
             # The coordinates only place the graph's connected components relative to one another.
             Y = model.fit_transform(standardized_coordinates(points))
         self.embedding_ = Y.astype(float)[points.inverse]
-        self._n_features_out = self.n_components
         return self
-
-    def fit_transform(self, X: ArrayLike, y: Any = None) -> np.ndarray:
-        """Fit, and return the (n, n_components) embedding."""
-        return self.fit(X).embedding_.copy()
-
-    def __sklearn_tags__(self) -> Tags:
-        return with_metric_tags(super().__sklearn_tags__(), self.metric)

@@ -9,8 +9,8 @@ from scipy.spatial.distance import pdist
 
 from mvu_engine import MVU
 from mvu_engine.datasets import load_dataset
+from mvu_engine.eigen.kernel_pca import Factor
 from mvu_engine.sdp import Iterate, Step
-from mvu_engine.spectral.kernel_pca import Factor
 from mvu_engine.trajectory import Recorder, principal_components, view_3d
 
 X = load_dataset("s_curve", 80).X

@@ -10,9 +10,9 @@ from mvu_app.ui.frames import table_file
 from mvu_engine.datasets import Dataset
 from mvu_engine.errors import InputError
 from mvu_engine.tables import Prepared, Table, table_from_frame
-from mvu_engine.tables.wording import distinct_names
 from mvu_engine.tables.writer import check_format, written_columns
 from mvu_engine.validation import dense
+from mvu_engine.wording import distinct_names
 
 
 def feature_columns(data: Dataset) -> list[str]:

@@ -13,7 +13,7 @@ from mvu_app.upload import upload_of
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain import column_frame
 from mvu_engine.tables import Prepared
-from mvu_engine.tables.wording import distinct_names
+from mvu_engine.wording import distinct_names
 
 _FRAME, _PREFIX = "questions_frame", "col:"
 _MOST_CODES = 10  # A column of so few whole numbers is coloured as classes.

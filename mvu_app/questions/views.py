@@ -15,11 +15,12 @@ from mvu_app.questions.selection import FIND, Selection
 from mvu_app.ui import controls, text, theme
 from mvu_app.ui.frames import show_frame
 from mvu_app.upload import row_numbers
+from mvu_engine import wording
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain import Difference, explain_selection
-from mvu_engine.tables import Prepared, wording
-from mvu_engine.tables.wording import distinct_names
+from mvu_engine.tables import Prepared
 from mvu_engine.tables.writer import coordinate_columns
+from mvu_engine.wording import distinct_names
 
 _FEWEST_IN_GROUP = 5
 _LISTED_ROWS, _LISTED_COLUMNS, _MOST_IMAGES = 1_000, 40, 300

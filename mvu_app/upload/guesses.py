@@ -4,7 +4,8 @@ import streamlit as st
 
 from mvu_app.ui import text
 from mvu_app.upload.state import ROLES, Upload
-from mvu_engine.tables import Table, wording
+from mvu_engine import wording
+from mvu_engine.tables import Table
 
 _MAX_BUTTONS = 3
 

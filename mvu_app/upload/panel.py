@@ -6,8 +6,9 @@ import streamlit as st
 from mvu_app.ui import text, url
 from mvu_app.upload.preview import preview
 from mvu_app.upload.state import Upload
+from mvu_engine import wording
 from mvu_engine.datasets import Dataset
-from mvu_engine.tables import formats, limits, wording
+from mvu_engine.tables import formats, limits
 
 _MAIN = "upload"
 _HELP = (

@@ -133,7 +133,7 @@ def _embed(options: argparse.Namespace, model: Any, data: Dataset, notes: list[s
 
 def _short_circuit_warning(model: Any) -> list[str]:
     from mvu_engine.graph.short_circuits import likely_short_circuits
-    from mvu_engine.tables.wording import count
+    from mvu_engine.wording import count
 
     n_suspects = 0 if model.graph_ is None else int(likely_short_circuits(model.graph_).sum())
     warning = (

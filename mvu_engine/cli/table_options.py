@@ -7,7 +7,8 @@ import sys
 from typing import TYPE_CHECKING
 
 from mvu_engine.errors import InputError
-from mvu_engine.registry import METRICS, Method
+from mvu_engine.limits import METRICS
+from mvu_engine.registry import Method
 
 if TYPE_CHECKING:
     from mvu_engine.tables import Prepared, Table
@@ -103,7 +104,8 @@ def _read(options: argparse.Namespace) -> Table:
 def _prepare(
     options: argparse.Namespace, table: Table, method: Method | None, notes: list[str]
 ) -> Prepared:
-    from mvu_engine.tables import prepare, select_columns, wording
+    from mvu_engine import wording
+    from mvu_engine.tables import prepare, select_columns
     from mvu_engine.tables.selection import column_name
 
     given = {"label": options.label, "actions": options.actions}

@@ -9,20 +9,18 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
 
+from mvu_engine.eigen.kernel_pca import Factor, centered
 from mvu_engine.elastic.choice import choose_stage, neighbor_score
 from mvu_engine.elastic.energy import KEEPS_LENGTHS, STAGES, Energy
 from mvu_engine.errors import InputError
+from mvu_engine.estimator import MappedEmbedder
 from mvu_engine.graph import Points
-from mvu_engine.out_of_sample import MAPS, make_map
+from mvu_engine.out_of_sample import MAPS
 from mvu_engine.sdp import Callback, Iterate, Step
 from mvu_engine.sdp.dense import one_thread
-from mvu_engine.spectral.kernel_pca import Factor, centered
 from mvu_engine.unfolding.mvu import MVU
-from mvu_engine.validation import check_choice, check_points, with_metric_tags
+from mvu_engine.validation import check_choice, check_points
 
 _START_ITERATIONS = 15  # the low-rank solver has unfolded by then; no proof is needed
 
@@ -47,7 +45,7 @@ class Stage:
     score: float | None = None
 
 
-class ElasticMVU(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class ElasticMVU(MappedEmbedder):
     """Start from MVU's embedding, then let edges stretch and tear while near points repel.
 
     This is the project's own extension, not the survey's. It is not convex, so there is no bound
@@ -125,28 +123,12 @@ class ElasticMVU(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
             chosen = path[choose_stage(scores)]
         self.notes_.append(_describe(chosen.elasticity))
         self.graph_, self.edges_, self.path_ = graph, start.edges_, tuple(path)
-        self.embedding_, self.elasticity_ = chosen.embedding, chosen.elasticity
+        self.elasticity_ = chosen.elasticity
         self.n_iter_ = watcher.iteration
-        self._n_features_out = self.n_components
         usual = "kernel_mapping" if chosen.elasticity else "eigenfunctions"
-        self._map = make_map(
-            usual if self.out_of_sample == "auto" else self.out_of_sample,
-            points.data,
-            chosen.embedding[points.first],
-            min(self.n_neighbors, len(points) - 1),
-            metric=points.metric,
-        )
+        map_name = usual if self.out_of_sample == "auto" else self.out_of_sample
+        self._keep(points, chosen.embedding[points.first], map_name, self.n_neighbors)
         return self
-
-    def fit_transform(self, X: ArrayLike, y: Any = None, **fit_params: Any) -> np.ndarray:
-        """Fit, and return the (n, n_components) embedding."""
-        return self.fit(X, y, **fit_params).embedding_.copy()
-
-    def transform(self, X: ArrayLike) -> np.ndarray:
-        """(q, n_components) coordinates of new rows, as `MVU.transform` finds them."""
-        check_is_fitted(self, "embedding_")
-        rows, points = check_points(self, X, reset=False), self.graph_.points
-        return self._map.transform(rows[:, points.first] if points.precomputed else rows)
 
     def _elasticities(self) -> Sequence[float]:
         last = self.elasticity
@@ -155,9 +137,6 @@ class ElasticMVU(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
         if isinstance(last, bool) or not isinstance(last, Real) or not 0 <= float(last) <= 1:
             raise InputError(f"elasticity must be 'auto' or a number from 0 to 1, not {last!r}.")
         return [*(stage for stage in STAGES if stage < float(last) - 1e-9), float(last)]
-
-    def __sklearn_tags__(self) -> Tags:
-        return with_metric_tags(super().__sklearn_tags__(), self.metric)
 
 
 def _describe(elasticity: float) -> str:

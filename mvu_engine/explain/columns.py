@@ -7,8 +7,8 @@ from scipy import sparse
 from mvu_engine.datasets import Dataset
 from mvu_engine.labels import NO_LABEL, missing_to_none
 from mvu_engine.tables import Prepared
-from mvu_engine.tables.wording import distinct_names
 from mvu_engine.validation import dense
+from mvu_engine.wording import distinct_names
 
 MAX_COLUMNS = 2_000
 MAX_CELLS = 20_000_000

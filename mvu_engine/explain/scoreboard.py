@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mvu_engine import wording
 from mvu_engine.comparison import Result, missing_input
 from mvu_engine.datasets import Dataset
 from mvu_engine.errors import InputError
 from mvu_engine.explain.columns import column_frame, dataset_of
 from mvu_engine.quality import MEASURES, Scores, assess
 from mvu_engine.registry import METHODS, mvu_for
-from mvu_engine.tables import Prepared, wording
+from mvu_engine.tables import Prepared
 
 DIGITS = 3
 OWN_TITLE = "Your embedding"

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
 from mvu_engine.explain.columns import tidy
-from mvu_engine.tables import wording
 
 _SIGNS: dict[str, Callable[[Any, Any], Any]] = {
     "<=": operator.le,

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import linalg, sparse, stats
 
 from mvu_engine.datasets import Dataset
+from mvu_engine.eigen.kernel_pca import suggest_dimension
 from mvu_engine.explain.columns import feature_names
 from mvu_engine.graph.space import Space
 from mvu_engine.quality.rows import scored_rows
-from mvu_engine.spectral.kernel_pca import suggest_dimension
 from mvu_engine.validation import dense
 
 MIN_ROWS, MAX_ROWS, MAX_COLUMNS = 20, 1_000, 500

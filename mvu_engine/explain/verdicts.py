@@ -9,6 +9,7 @@ import pandas as pd
 
 from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
+from mvu_engine.eigen.kernel_pca import suggest_dimension
 from mvu_engine.explain.resampling import Stability
 from mvu_engine.explain.scoreboard import given_the_answer, neighbor_score, title_of, tuning_note
 from mvu_engine.explain.structure import MIN_ROWS, Structure, check_structure
@@ -16,7 +17,6 @@ from mvu_engine.graph.space import Space
 from mvu_engine.labels import encode_labels
 from mvu_engine.quality import Scores
 from mvu_engine.registry import METHODS
-from mvu_engine.spectral.kernel_pca import suggest_dimension
 
 # A difference matters if it is at least this large, and over two standard errors.
 _LEAST_DIFFERENCE = {"neighbors": 0.01, "lengths": 0.03, "disparity": 0.01, "classes": 0.02}

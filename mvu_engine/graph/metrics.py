@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from mvu_engine.errors import InputError
-from mvu_engine.registry import METRICS
+from mvu_engine.limits import METRICS
 from mvu_engine.validation import Matrix, as_matrix, check_choice, dense
 
 # Sparse rows that are this narrow or this full are quicker to measure dense, and little larger.

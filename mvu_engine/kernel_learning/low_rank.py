@@ -12,10 +12,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from mvu_engine.eigen.kernel_pca import canonical_signs
 from mvu_engine.errors import InputError
 from mvu_engine.kernel_learning.bregman import project
 from mvu_engine.kernel_learning.pairs import check_pairs, labelled_pairs
-from mvu_engine.spectral.kernel_pca import canonical_signs
 from mvu_engine.validation import check_count, check_points, check_positive, dense, require_memory
 
 PERCENTILES = (5, 95)

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mvu_engine.errors import InputError
-from mvu_engine.labels import encode_labels, missing_to_none
-from mvu_engine.transduction.trials import sample_rows
+from mvu_engine.labels import encode_labels, missing_to_none, sample_rows
 
 _CANDIDATE_ROWS = 1_500  # labelled rows whose pairs are listed
 

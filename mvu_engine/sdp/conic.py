@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 from scipy import linalg, sparse
 
+from mvu_engine.eigen.kernel_pca import Factor
 from mvu_engine.errors import InputError
 from mvu_engine.sdp import dense
 from mvu_engine.sdp.objective import Objective
 from mvu_engine.sdp.problem import Problem
 from mvu_engine.sdp.report import Step
 from mvu_engine.sdp.standard_form import Rows, StandardForm, objective_scale, outer_products
-from mvu_engine.spectral.kernel_pca import Factor
 
 BLOCK = 64  # rows handled at a time, so that the work stays in the cache
 

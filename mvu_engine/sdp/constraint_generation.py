@@ -7,6 +7,7 @@ from time import perf_counter
 import numpy as np
 from scipy import linalg
 
+from mvu_engine.eigen.kernel_pca import Factor, centered
 from mvu_engine.graph.points import squared_distances
 from mvu_engine.sdp import dense, interior_point
 from mvu_engine.sdp.cost import estimate_cost
@@ -14,7 +15,6 @@ from mvu_engine.sdp.objective import incidence
 from mvu_engine.sdp.problem import Problem
 from mvu_engine.sdp.progress import NEAR_GAP, Progress
 from mvu_engine.sdp.report import Callback, Report, Solution, Status, Step
-from mvu_engine.spectral.kernel_pca import Factor, centered
 
 MAX_ROUNDS = 60
 _BATCH = 5  # constraints added in a round, per dimension of the variable

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import linalg
 
+from mvu_engine.eigen.kernel_pca import Factor, kernel_pca
 from mvu_engine.sdp.report import Callback, Iterate, Status, Step
-from mvu_engine.spectral.kernel_pca import Factor, kernel_pca
 
 NEAR_GAP = 0.05  # a solver that always has a bound is near the end once its gap is below this
 _STILL = 5e-5  # a Procrustes disparity

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mvu_engine.spectral.kernel_pca import Factor, Spectrum, kernel_pca
+from mvu_engine.eigen.kernel_pca import Factor, Spectrum, kernel_pca
 
 Status = Literal[
     "optimal",

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
+from mvu_engine.eigen.kernel_pca import LEADING_EIGENVALUES, Spectrum, centered, kernel_pca
 from mvu_engine.graph import Graph, Points
 from mvu_engine.graph.space import blocks
-from mvu_engine.spectral.kernel_pca import LEADING_EIGENVALUES, Spectrum, centered, kernel_pca
 from mvu_engine.validation import Matrix
 
 WHOLE_SPECTRUM_POINTS = 1000  # up to here every eigenvalue is found, when they are asked for

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csgraph
 
+from mvu_engine.eigen.kernel_pca import Factor, Spectrum, centered, kernel_pca
 from mvu_engine.errors import TooLargeError
 from mvu_engine.graph import Graph, Points, neighbor_graph
 from mvu_engine.graph.space import blocks
+from mvu_engine.limits import MAX_DENSE_POINTS
 from mvu_engine.out_of_sample.continuity import interpolate, neighbor_counts
-from mvu_engine.registry import MAX_DENSE_POINTS
 from mvu_engine.spectral.base import KernelOptions, MethodKernel
-from mvu_engine.spectral.kernel_pca import Factor, Spectrum, centered, kernel_pca
 from mvu_engine.validation import Matrix, require_memory
 
 

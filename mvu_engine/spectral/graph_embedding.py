@@ -7,17 +7,18 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 from sklearn.utils.validation import check_is_fitted
 
+from mvu_engine.eigen.kernel_pca import Spectrum
+from mvu_engine.estimator import Embedder
 from mvu_engine.graph import distinct_points
 from mvu_engine.graph.metrics import require_coordinates
 from mvu_engine.spectral.base import KernelOptions
 from mvu_engine.spectral.graph_kernels import SpectralClusteringKernel
-from mvu_engine.spectral.kernel_pca import Spectrum
 from mvu_engine.spectral.projection import span_of
-from mvu_engine.spectral.transformer import SpectralTransformer, empty_component_notes
+from mvu_engine.spectral.transformer import empty_component_notes
 from mvu_engine.validation import check_choice, check_count, check_points, dense, require_components
 
 
-class GraphEmbedding(SpectralTransformer):
+class GraphEmbedding(Embedder):
     """Minimise tr YᵀLY subject to YᵀDY = I, for the Laplacian L = D − W of the neighbour graph.
 
     Parameters

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from mvu_engine.eigen.kernel_pca import Spectrum, centered
 from mvu_engine.errors import TooLargeError
 from mvu_engine.graph import Graph, Points, neighbor_graph
 from mvu_engine.graph.bridging import components
@@ -23,7 +24,6 @@ from mvu_engine.spectral.base import (
     MethodKernel,
     per_eigenvalue,
 )
-from mvu_engine.spectral.kernel_pca import Spectrum, centered
 from mvu_engine.spectral.laplacians import Laplacian, graph_laplacian
 from mvu_engine.validation import Matrix
 

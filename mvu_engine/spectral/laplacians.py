@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg, eigsh
 
+from mvu_engine.eigen.kernel_pca import kernel_pca
 from mvu_engine.graph.factorization import factorize, level_sizes
-from mvu_engine.spectral.kernel_pca import kernel_pca
 
 # Factorising costs about width³. Beyond this width a Laplacian is usually well enough conditioned
 # for conjugate gradients to be the quicker.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from mvu_engine.spectral.kernel_pca import canonical_signs
+from mvu_engine.eigen.kernel_pca import canonical_signs
 from mvu_engine.validation import require_memory
 
 

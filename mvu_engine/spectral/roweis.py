@@ -9,10 +9,11 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from mvu_engine.errors import InputError
+from mvu_engine.estimator import Embedder
 from mvu_engine.graph import distinct_points
 from mvu_engine.labels import encode_labels, missing_to_none
 from mvu_engine.spectral.projection import Span, span_of
-from mvu_engine.spectral.transformer import SpectralTransformer, empty_component_notes
+from mvu_engine.spectral.transformer import empty_component_notes
 from mvu_engine.validation import (
     check_count,
     check_fraction,
@@ -25,7 +26,7 @@ from mvu_engine.validation import (
 _RIDGE = 1e-9
 
 
-class RoweisDiscriminantAnalysis(SpectralTransformer):
+class RoweisDiscriminantAnalysis(Embedder):
     """The projection U that maximises tr UᵀR₁U subject to UᵀR₂U = I.
 
     R₁ = (1 − r1) S_T + r1 XᵀHK_yHX, with K_y the delta kernel of the labels, and

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from mvu_engine.estimator import Embedder
 from mvu_engine.graph import Points, distinct_points
 from mvu_engine.graph.metrics import require_coordinates
 from mvu_engine.graph.points import unsorted_points
@@ -19,7 +20,7 @@ from mvu_engine.spectral.graph_kernels import (
     ShiftedLLEKernel,
     SpectralClusteringKernel,
 )
-from mvu_engine.spectral.transformer import SpectralTransformer, empty_component_notes
+from mvu_engine.spectral.transformer import empty_component_notes
 from mvu_engine.validation import (
     check_choice,
     check_count,
@@ -43,7 +44,7 @@ KERNELS: dict[str, Callable[[Points, KernelOptions], MethodKernel]] = {
 }
 
 
-class UnifiedKernelPCA(SpectralTransformer):
+class UnifiedKernelPCA(Embedder):
     """Kernel PCA with the kernel of a named spectral method.
 
     Parameters

@@ -7,6 +7,7 @@ from mvu_engine.tables.reader import READ_ARGUMENTS, read_table, table_from_fram
 from mvu_engine.tables.scaling import SCALINGS
 from mvu_engine.tables.selection import select_columns
 from mvu_engine.tables.source import LAYOUTS
+from mvu_engine.tables.sources import Data, as_dataset
 from mvu_engine.tables.table import Table
 from mvu_engine.tables.writer import write_table
 
@@ -17,9 +18,11 @@ __all__ = [
     "READ_ARGUMENTS",
     "SCALINGS",
     "TOTALS",
+    "Data",
     "Preparation",
     "Prepared",
     "Table",
+    "as_dataset",
     "prepare",
     "read_table",
     "select_columns",

@@ -5,7 +5,7 @@ import re
 
 from mvu_engine.errors import InputError
 from mvu_engine.tables.code_pages import guess_code_page
-from mvu_engine.tables.wording import Doubt, quote
+from mvu_engine.wording import Doubt, quote
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import sparse
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
 from mvu_engine.labels import NO_LABEL
-from mvu_engine.tables import limits, row_labels, wording
+from mvu_engine.tables import limits, row_labels
 from mvu_engine.tables.cells import TEXT
 from mvu_engine.tables.layout.distances import ROUNDING
 from mvu_engine.tables.table import MAX_CLASSES, Table

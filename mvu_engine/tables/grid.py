@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import wording
 from mvu_engine.tables.limits import check_shape
 
 BATCH = 500_000

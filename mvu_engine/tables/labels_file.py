@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import formats, wording
+from mvu_engine.tables import formats
 from mvu_engine.tables.cells import classify
 from mvu_engine.tables.formats.base import ReadOptions
 from mvu_engine.tables.grid import Grid, side_by_side

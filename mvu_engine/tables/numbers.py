@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import wording
 from mvu_engine.tables.cells import (
     CODE,
     COMMA,

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mvu_engine.datasets.dataset import Dataset, take_rows
+from mvu_engine import wording
+from mvu_engine.datasets.dataset import TABLE, Dataset, take_rows
 from mvu_engine.errors import InputError
-from mvu_engine.registry import METRICS
+from mvu_engine.limits import METRICS
 from mvu_engine.tables import features as feature_matrix
-from mvu_engine.tables import row_labels, wording
+from mvu_engine.tables import row_labels
 from mvu_engine.tables import scaling as scaler
 from mvu_engine.tables.table import Table
 
@@ -62,7 +63,7 @@ class Preparation:
         if (own := self.self_similarity) is not None:
             X = feature_matrix.from_similarities(X, own.mean(), own)
         names = row_labels.names(table, table.names)[rows]
-        return Prepared(table, rows, self._dataset(table, X, notes, names=names))
+        return Prepared(table, rows, self._dataset(table, X, notes, ids=rows, names=names))
 
     @property
     def _columns(self) -> tuple[str, ...]:
@@ -81,7 +82,7 @@ class Preparation:
         shape = table.source.image_shape
         is_image = shape and self.scaling == "none" and self.features == tuple(table.features)
         return Dataset(
-            "upload",
+            TABLE,
             table.name,
             X,
             feature_names=None if self.sparse_columns else self._columns,
@@ -90,6 +91,7 @@ class Preparation:
             description="The table that you uploaded.",
             notes=tuple(notes),
             source=self,
+            table=table,
             metric=self.metric,
             **roles,
         )
@@ -162,6 +164,7 @@ def prepare(
         table,
         X,
         notes,
+        ids=rows,
         labels=None if labels is None else labels[rows],
         color=None if color is None else color[rows],
         names=row_labels.names(table, names)[rows],

@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import formats, limits, wording
+from mvu_engine.tables import formats, limits
 from mvu_engine.tables.cells import BLANK, CODE, OPENS_VECTOR, Cells, classify
 from mvu_engine.tables.formats import delimited, typed
 from mvu_engine.tables.formats.base import ReadOptions

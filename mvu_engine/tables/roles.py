@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from mvu_engine.tables import titles, wording
+from mvu_engine import wording
+from mvu_engine.tables import titles
 from mvu_engine.tables.cells import CODE, TEXT, TRUTH, WHOLE, column_counts
 from mvu_engine.tables.table import MAX_CLASSES, TEXT_SAMPLE, Table
 

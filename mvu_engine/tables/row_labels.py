@@ -4,9 +4,9 @@ import unicodedata
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
 from mvu_engine.labels import NO_LABEL
-from mvu_engine.tables import wording
 from mvu_engine.tables.cells import TEXT, TRUTH
 from mvu_engine.tables.table import MAX_CLASSES, Table
 

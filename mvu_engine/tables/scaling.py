@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mvu_engine.tables import titles, wording
+from mvu_engine import wording
+from mvu_engine.tables import titles
 
 SCALINGS = ("auto", "none", "standard", "range")
 

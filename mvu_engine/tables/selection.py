@@ -4,8 +4,8 @@ import csv
 import re
 from fnmatch import fnmatchcase
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import wording
 from mvu_engine.tables.table import Table
 
 

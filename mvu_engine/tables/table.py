@@ -12,8 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import wording
 from mvu_engine.tables.cells import CODE, GAP, GAPS, WHOLE, Cells
 from mvu_engine.tables.grid import Grid
 from mvu_engine.tables.layout.region import Region

@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mvu_engine.tables import limits, wording
+from mvu_engine import wording
+from mvu_engine.tables import limits
 from mvu_engine.tables.cells import TEXT, VECTOR, Cells, matches
 from mvu_engine.tables.grid import Grid, from_numbers, side_by_side
 from mvu_engine.tables.layout.region import Region, cut

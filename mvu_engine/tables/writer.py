@@ -14,7 +14,7 @@ from mvu_engine.errors import InputError, TooLargeError
 from mvu_engine.tables.cells import GAP, TRUTH, Cells
 from mvu_engine.tables.grid import BATCH, span
 from mvu_engine.tables.table import Table
-from mvu_engine.tables.wording import distinct_names
+from mvu_engine.wording import distinct_names
 
 FORMATS = ("csv", "tsv", "xlsx")
 MAX_XLSX_CELLS = 5_000_000

@@ -15,7 +15,7 @@ from mvu_engine.graph import Graph, Points, connected_graph
 from mvu_engine.graph.bridging import components
 from mvu_engine.graph.points import length_keys
 from mvu_engine.labels import encode_labels, missing_to_none
-from mvu_engine.registry import MAX_ACTION_POINTS
+from mvu_engine.limits import MAX_ACTION_POINTS
 from mvu_engine.unfolding.base import Unfolder
 from mvu_engine.validation import check_choice, check_count
 

@@ -5,15 +5,14 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
-from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from mvu_engine import sdp
+from mvu_engine.eigen.kernel_pca import Factor, centered, centered_kernel, kernel_pca
+from mvu_engine.eigen.scaling import coordinates
+from mvu_engine.estimator import MappedEmbedder
 from mvu_engine.graph import Graph, Points, distinct_points, neighbor_graph
-from mvu_engine.out_of_sample import MAPS, make_map
-from mvu_engine.spectral.kernel_pca import Factor, centered, centered_kernel, kernel_pca
-from mvu_engine.spectral.scaling import coordinates
+from mvu_engine.out_of_sample import MAPS
 from mvu_engine.validation import (
     check_choice,
     check_count,
@@ -21,11 +20,10 @@ from mvu_engine.validation import (
     check_positive,
     require_components,
     require_memory,
-    with_metric_tags,
 )
 
 
-class Unfolder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class Unfolder(MappedEmbedder):
     """The base of MVU and its variants. `MVU` documents the arguments and fitted attributes.
 
     A variant overrides `_graph`, `_problem` or both. Its constructor stores the arguments it
@@ -63,30 +61,9 @@ class Unfolder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator)
         self.report_ = solution.report
         self.n_iter_ = solution.report.iterations
         self.eigenvalues_ = np.maximum(spectrum.eigenvalues, 0)
-        self.embedding_ = spectrum.embedding[points.inverse]
         self._kernel = solution.kernel
-        self._n_features_out = self.n_components
-        self._map = make_map(
-            self.out_of_sample,
-            points.data,
-            spectrum.embedding,
-            min(self.n_neighbors, len(points) - 1),
-            metric=points.metric,
-        )
+        self._keep(points, spectrum.embedding, self.out_of_sample, self.n_neighbors)
         return self
-
-    def fit_transform(self, X: ArrayLike, y: Any = None, **fit_params: Any) -> np.ndarray:
-        """Fit, and return the (n, n_components) embedding."""
-        return self.fit(X, y, **fit_params).embedding_.copy()
-
-    def transform(self, X: ArrayLike) -> np.ndarray:
-        """(q, n_components) coordinates of new rows, by the `out_of_sample` map.
-
-        With metric="precomputed", X holds the (q, n) distances to the training rows.
-        """
-        check_is_fitted(self, "embedding_")
-        rows, points = check_points(self, X, reset=False), self.graph_.points
-        return self._map.transform(rows[:, points.first] if points.precomputed else rows)
 
     @property
     def kernel_(self) -> np.ndarray:
@@ -132,9 +109,6 @@ class Unfolder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator)
         check_positive("stiffness", self.stiffness)
         if self.max_iter is not None:
             check_count("max_iter", self.max_iter)
-
-    def __sklearn_tags__(self) -> Tags:
-        return with_metric_tags(super().__sklearn_tags__(), self.metric)
 
 
 def _on_rows(callback: sdp.Callback | None, inverse: np.ndarray) -> sdp.Callback | None:

@@ -11,13 +11,13 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from mvu_engine import sdp
+from mvu_engine.eigen.kernel_pca import Factor, centered, kernel_pca
+from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.errors import InputError
 from mvu_engine.graph import Graph, distinct_points, neighbor_graph
 from mvu_engine.graph.space import blocks
 from mvu_engine.out_of_sample import make_map
 from mvu_engine.quality import align
-from mvu_engine.spectral.kernel_pca import Factor, centered, kernel_pca
-from mvu_engine.spectral.scaling import coordinates
 from mvu_engine.unfolding.mvu import MVU
 from mvu_engine.validation import Matrix, check_points, require_components
 

@@ -7,11 +7,11 @@ from typing import Any
 from sklearn.utils import check_random_state
 
 from mvu_engine import sdp
+from mvu_engine.eigen.kernel_pca import kernel_pca
 from mvu_engine.errors import DataNotice
 from mvu_engine.graph import Graph
 from mvu_engine.graph.reconstruction import landmark_weights
 from mvu_engine.sdp.constraint_generation import solve_by_constraint_generation
-from mvu_engine.spectral.kernel_pca import kernel_pca
 from mvu_engine.unfolding.base import Unfolder
 from mvu_engine.validation import check_choice, check_count, require_memory
 

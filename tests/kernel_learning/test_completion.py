@@ -7,7 +7,7 @@ from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
 from mvu_engine import DataNotice, InputError, TooLargeError, complete_kernel
-from mvu_engine.kernel_learning.example import hide_pairs
+from mvu_engine.teaching.kernel_examples import hide_pairs
 
 NAN = np.nan
 

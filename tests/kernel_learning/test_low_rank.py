@@ -7,8 +7,8 @@ from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
 from mvu_engine import InputError, LowRankKernelLearning, TooLargeError
-from mvu_engine.kernel_learning.example import classes_in_noise
 from mvu_engine.quality import label_accuracy
+from mvu_engine.teaching.kernel_examples import classes_in_noise
 from tests.estimator_checks import assert_passes_estimator_checks
 
 X = np.random.default_rng(0).normal(size=(12, 4))

@@ -4,7 +4,7 @@ from sklearn.manifold import Isomap
 
 from mvu_engine import MVU, InputError, load_dataset
 from mvu_engine.datasets import DATASETS
-from mvu_engine.kernel_learning.shortest_paths import PathBound, shortest_path
+from mvu_engine.teaching.shortest_paths import PathBound, shortest_path
 
 
 def unfold(X, k, **arguments):

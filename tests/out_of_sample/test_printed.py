@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from mvu_engine import TooLargeError, load_dataset
-from mvu_engine.out_of_sample.printed import ETA, MAX_POINTS, place_as_printed
+from mvu_engine.teaching.printed.out_of_sample import ETA, MAX_POINTS, place_as_printed
 
 DATA = load_dataset("s_curve", 70)
 X, NEW = DATA.X[:60], DATA.X[60:]

@@ -7,7 +7,6 @@ import contextlib
 import inspect
 import io
 import json
-import pkgutil
 import re
 import warnings
 from importlib import import_module
@@ -44,13 +43,9 @@ def resolve(path):
 
 
 def public_paths():
-    packages = [
-        found.name
-        for found in pkgutil.walk_packages(mvu_engine.__path__, "mvu_engine.")
-        if found.ispkg
-    ]
-    for package in ["mvu_engine", *packages]:
-        yield from (f"{package}:{name}" for name in getattr(import_module(package), "__all__", []))
+    """What `mvu_engine` exports, what the docs and downloaded scripts import, and all released."""
+    yield from json.loads(RECORD.read_text("utf-8"))["names"]
+    yield from (f"mvu_engine:{name}" for name in mvu_engine.__all__)
     yield from SHOWN
 
 

@@ -3,9 +3,11 @@
 import json
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
+from mvu_engine.released import MOVED_MODULES
 from tests.released import surface
 
 RELEASED = json.loads(surface.RECORD.read_text("utf-8"))
@@ -50,7 +52,25 @@ def test_a_released_name_keeps_its_arguments_and_members(path):
 
 
 def test_released_names_are_still_exported():
-    assert set(RELEASED["names"]) <= set(surface.public_paths())
+    for module, name in (path.split(":") for path in RELEASED["names"]):
+        exported = getattr(import_module(module), "__all__", None)
+        assert exported is None or name in exported, (module, name)
+
+
+@pytest.mark.parametrize(("old", "new"), MOVED_MODULES.items())
+def test_a_moved_module_is_the_same_module_under_its_old_path(old, new):
+    assert import_module(f"mvu_engine.{old}") is import_module(f"mvu_engine.{new}")
+
+
+def test_old_paths_work_in_every_form_of_import():
+    program = """
+import mvu_engine.optimization.barrier
+from mvu_engine.tables import wording
+from mvu_engine.transduction import Trial
+from mvu_engine.optimization import LogBarrier
+assert mvu_engine.optimization.barrier.LogBarrier is LogBarrier and wording.count(2, "row")
+"""
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 
 @pytest.mark.parametrize("method", RELEASED["fitted"])

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import spearmanr
 from sklearn.datasets import make_s_curve
 
-from mvu_engine.spectral.inspection import kernel_alignment, manifold_order
+from mvu_engine.teaching.inspection import kernel_alignment, manifold_order
 
 
 def test_a_sheet_is_ordered_from_end_to_end():

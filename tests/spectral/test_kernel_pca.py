@@ -3,7 +3,7 @@ import pytest
 from scipy.sparse.linalg import aslinearoperator
 from sklearn.decomposition import PCA
 
-from mvu_engine.spectral.kernel_pca import Factor, kernel_pca, suggest_dimension
+from mvu_engine.eigen.kernel_pca import Factor, kernel_pca, suggest_dimension
 
 FORMS = {
     "dense": lambda X: X @ X.T,

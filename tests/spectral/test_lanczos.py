@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
 from mvu_engine import METHODS
-from mvu_engine.spectral.kernel_pca import Factor, kernel_pca
-from mvu_engine.spectral.lanczos import largest_eigenpairs
+from mvu_engine.eigen.kernel_pca import Factor, kernel_pca
+from mvu_engine.eigen.lanczos import largest_eigenpairs
 
 FACTORIAL = np.array(list(product([0.0, 1.0], repeat=10)))
 

@@ -3,7 +3,7 @@ import pytest
 from sklearn.manifold import Isomap
 
 from mvu_engine import TooLargeError, UnifiedKernelPCA, load_dataset
-from mvu_engine.spectral.printed import printed_diffusion, printed_isomap
+from mvu_engine.teaching.printed.spectral import printed_diffusion, printed_isomap
 
 
 def test_on_a_ring_the_printed_diffusion_map_alternates_between_neighbours():

@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from mvu_engine import TooLargeError, TransductiveSVC
-from mvu_engine.transduction import hidden_label_trials
+from mvu_engine.teaching.trials import hidden_label_trials
 from tests.estimator_checks import assert_passes_estimator_checks
 
 X, TRUTH = make_circles(60, noise=0.05, factor=0.4, random_state=0)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mvu_engine import TransductiveSVC, load_dataset
-from mvu_engine.transduction.printed import pick_one_kernel
+from mvu_engine.teaching.printed.transduction import pick_one_kernel
 
 
 @pytest.mark.slow

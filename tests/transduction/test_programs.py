@@ -13,7 +13,8 @@ from sklearn.metrics.pairwise import linear_kernel, polynomial_kernel, rbf_kerne
 from sklearn.svm import SVC
 
 from mvu_engine import TransductiveSVC
-from mvu_engine.transduction import hidden_label_trials, programs
+from mvu_engine.teaching.trials import hidden_label_trials
+from mvu_engine.transduction import programs
 
 
 def problem(seed, n_classes=2, n_rows=22):

@@ -2,7 +2,11 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from mvu_engine import LandmarkMVU, load_dataset
-from mvu_engine.unfolding.printed import PrintedConformalMVU, PrintedLandmarkMVU, action_distances
+from mvu_engine.teaching.printed.unfolding import (
+    PrintedConformalMVU,
+    PrintedLandmarkMVU,
+    action_distances,
+)
 
 X = load_dataset("s_curve", 60).X
 

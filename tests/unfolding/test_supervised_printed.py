@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from mvu_engine import ClasswiseMVU, WithinClassMVU, load_dataset
-from mvu_engine.unfolding.supervised.printed import ClassDistances, separating_direction
+from mvu_engine.teaching.printed.supervised import ClassDistances, separating_direction
 
 WINE = load_dataset("wine", 18)
 

@@ -5,8 +5,8 @@ import streamlit as st
 from mvu_app import questions
 from mvu_app.ui import controls, text
 from mvu_app.upload import upload_of
+from mvu_engine import wording
 from mvu_engine.datasets import Dataset
-from mvu_engine.tables import wording
 
 
 def choose(data: Dataset) -> tuple[str, ...]:

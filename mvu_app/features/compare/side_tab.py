@@ -32,7 +32,7 @@ class Display:
 
 def choose(data: Dataset, offer_truth: bool) -> tuple[Dataset, Display]:
     """The controls for how the points are drawn, and the data as images if the user says so."""
-    usual = "Nothing" if data.color is None else "Label" if data.name == "upload" else "Position"
+    usual = "Nothing" if data.color is None else "Label" if data.is_table else "Position"
     options = {"data": usual if data.labels is None else "Class", "distortion": "Distortion"}
     color = controls.choice(
         "Colour by",

@@ -8,7 +8,7 @@ from mvu_app.features.kernels.notes import FORMULAS, formula
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import theme
 from mvu_engine.registry import METHODS
-from mvu_engine.spectral.inspection import kernel_alignment
+from mvu_engine.teaching.inspection import kernel_alignment
 
 
 def alignment_tab() -> None:

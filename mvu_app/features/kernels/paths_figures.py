@@ -10,8 +10,8 @@ from mvu_app.charts.embedding import MAX_SVG, Coloring, drawn_rows
 from mvu_app.features.kernels.figures import add_points, finished
 from mvu_app.features.kernels.paths_tasks import AT_MOST, Route
 from mvu_app.ui import theme
-from mvu_engine.kernel_learning.shortest_paths import PathBound
 from mvu_engine.quality import disparity
+from mvu_engine.teaching.shortest_paths import PathBound
 
 
 def paths_figure(

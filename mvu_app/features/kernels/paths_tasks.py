@@ -7,8 +7,8 @@ import numpy as np
 
 from mvu_app.features.kernels.tasks import LEARNT_RANK, learnt_block
 from mvu_app.jobs.progress import Progress
-from mvu_engine.kernel_learning.shortest_paths import PathBound, shortest_path
 from mvu_engine.registry import METHODS
+from mvu_engine.teaching.shortest_paths import PathBound, shortest_path
 from mvu_engine.validation import Matrix
 
 AT_MOST = "MVU, edges may shrink"

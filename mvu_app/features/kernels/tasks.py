@@ -7,8 +7,8 @@ import numpy as np
 
 from mvu_app.jobs.progress import Progress
 from mvu_engine.registry import METHODS
-from mvu_engine.spectral.inspection import manifold_order
-from mvu_engine.spectral.printed import printed_diffusion, printed_isomap
+from mvu_engine.teaching.inspection import manifold_order
+from mvu_engine.teaching.printed.spectral import printed_diffusion, printed_isomap
 from mvu_engine.validation import Matrix
 
 _WHOLE_KERNEL_ROWS = 2_000

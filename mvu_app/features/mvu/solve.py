@@ -53,7 +53,7 @@ def open_variant(**parameters: str | None) -> None:
 
 
 def _task(data: Dataset, choice: ModelChoice) -> tuple[Any, ...]:
-    is_scored = data.name == "upload" and data.n_rows > 2 * N_NEIGHBORS
+    is_scored = data.is_table and data.n_rows > 2 * N_NEIGHBORS
     return unfold, data.X, choice, drawn_rows(data.n_rows, MAX_POINTS), is_scored
 
 

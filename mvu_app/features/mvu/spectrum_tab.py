@@ -3,7 +3,7 @@
 from mvu_app.charts.scree import scree_figure
 from mvu_app.features.mvu.view import View
 from mvu_app.ui import theme
-from mvu_engine.spectral.kernel_pca import suggest_dimension
+from mvu_engine.eigen.kernel_pca import suggest_dimension
 
 
 def draw(view: View) -> None:

@@ -10,7 +10,7 @@ from mvu_app.ui.messages import SOLVERS, ending, offer
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import disparity
 from mvu_engine.sdp import Report
-from mvu_engine.tables.wording import count
+from mvu_engine.wording import count
 
 POOR_TRUSTWORTHINESS = 0.95
 _BADGE_COLORS = {"optimal": "green", "converged": "blue", "settled": "blue"}

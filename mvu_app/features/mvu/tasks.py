@@ -9,13 +9,13 @@ from scipy.linalg import orthogonal_procrustes
 
 from mvu_app.jobs.progress import Progress
 from mvu_engine import MVU, InfeasibleError, InputError
+from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.graph import Graph, Points, distinct_points, neighbor_graph
 from mvu_engine.graph.edits import edit_graph
 from mvu_engine.graph.short_circuits import likely_short_circuits, true_short_circuits
 from mvu_engine.quality import align, disparity, trustworthiness
 from mvu_engine.registry import METHODS, Method
 from mvu_engine.sdp import Iterate
-from mvu_engine.spectral.scaling import coordinates
 from mvu_engine.trajectory import Recorder, Trajectory, principal_components
 from mvu_engine.validation import Matrix
 

@@ -62,7 +62,7 @@ def choose_color(data: Dataset) -> Coloring | None:
     labels = {} if data.labels is None else {"class": "Class"}
     if data.color is not None:
         known = "Position" if data.truth is None else "Position along the manifold"
-        labels["position"] = "Label" if data.name == "upload" else known
+        labels["position"] = "Label" if data.is_table else known
     # Links name the first features by their number, and other columns by their name.
     columns = questions.column_options(data)
     features = feature_names(data)[:NUMBERED_COLUMNS]

@@ -10,10 +10,11 @@ from mvu_app.features.out_of_sample import tasks
 from mvu_app.features.out_of_sample.tasks import Fit
 from mvu_app.ui import forecast, text, theme
 from mvu_app.ui.messages import shortfall, show_notes
+from mvu_engine import wording
 from mvu_engine.datasets import Dataset
+from mvu_engine.limits import LANDMARK_ROWS
 from mvu_engine.out_of_sample.base import FAR
-from mvu_engine.registry import LANDMARK_ROWS, METHODS, mvu_for
-from mvu_engine.tables import wording
+from mvu_engine.registry import METHODS, mvu_for
 
 
 def may_start(data: Dataset, k: int, n_fits: int = 1) -> bool:

@@ -25,7 +25,7 @@ from mvu_app.ui import controls, printed, text
 from mvu_app.ui.frames import show_frame
 from mvu_engine.datasets import Dataset
 from mvu_engine.out_of_sample.holdout import Placement, align_refit, merged, relative_error
-from mvu_engine.out_of_sample.printed import WIDTHS
+from mvu_engine.teaching.printed.out_of_sample import WIDTHS
 
 UNSTABLE = 0.1
 """A refit that moves the training rows by more than this share is no longer the same picture."""

@@ -31,7 +31,7 @@ example = cache(reactor)
 
 def show(chosen: Dataset) -> None:
     """Control charts of the rows to check, by MVU, PCA and the Mahalanobis distance."""
-    if chosen.name == "upload":
+    if chosen.is_table:
         _show_upload(chosen)
         return
     if chosen.name != example().name:

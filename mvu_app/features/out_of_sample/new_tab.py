@@ -13,8 +13,8 @@ from mvu_app.features.out_of_sample.second_file import matched_rows
 from mvu_app.features.out_of_sample.settings import TITLES, map_controls, settings_used
 from mvu_app.ui import controls, text
 from mvu_app.upload import second_table
+from mvu_engine import wording
 from mvu_engine.datasets import Dataset
-from mvu_engine.tables import wording
 
 
 def show(data: Dataset) -> None:

@@ -10,9 +10,9 @@ from mvu_engine.datasets.dataset import take_rows
 from mvu_engine.out_of_sample import MAPS, make_map
 from mvu_engine.out_of_sample.base import Map, Validation
 from mvu_engine.out_of_sample.holdout import Placement, example_rows, held_out_rows
-from mvu_engine.out_of_sample.printed import place_as_printed
 from mvu_engine.registry import METHODS
 from mvu_engine.sdp import Report
+from mvu_engine.teaching.printed.out_of_sample import place_as_printed
 from mvu_engine.validation import Matrix
 
 

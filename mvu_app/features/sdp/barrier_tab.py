@@ -6,9 +6,9 @@ from mvu_app.features.sdp.central_path import choose_t, gap_readings, path_throu
 from mvu_app.features.sdp.layout import lay_out
 from mvu_app.features.sdp.plane_figures import barrier_figure, penalty_figure
 from mvu_app.ui import controls
-from mvu_engine.optimization import LogBarrier, central_path, polytope
-from mvu_engine.optimization.functions import direction
-from mvu_engine.optimization.spectrahedron import POLYGON, corners
+from mvu_engine.teaching.optimization import LogBarrier, central_path, polytope
+from mvu_engine.teaching.optimization.functions import direction
+from mvu_engine.teaching.optimization.spectrahedron import POLYGON, corners
 
 
 def barrier_tab() -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mvu_app.ui import controls
-from mvu_engine.optimization import (
+from mvu_engine.teaching.optimization import (
     CentralPath,
     Spectrahedron,
     central_path,

@@ -72,7 +72,7 @@ def _script(rows: np.ndarray, rank: int, share: float, seed: int) -> str:
     settings = ", ".join(f"{name}={value!r}" for name, value in COMPLETION_SETTINGS.items())
     lines = [
         "from mvu_engine.datasets.dataset import take_rows",
-        "from mvu_engine.kernel_learning.example import hide_pairs, low_rank_kernel",
+        "from mvu_engine.teaching.kernel_examples import hide_pairs, low_rank_kernel",
         "",
         f"rows = {rows.tolist()}",
         f"whole = low_rank_kernel(take_rows(X, rows, data.metric), {rank}, data.metric)",

@@ -8,7 +8,7 @@ from plotly.subplots import make_subplots
 
 from mvu_app.features.sdp.plane_figures import LEGEND, small_chart
 from mvu_app.ui import theme
-from mvu_engine.optimization import CentralPath, ChainRun, Spectrahedron
+from mvu_engine.teaching.optimization import CentralPath, ChainRun, Spectrahedron
 
 
 def spectrahedron_figure(

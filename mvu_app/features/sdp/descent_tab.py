@@ -5,7 +5,7 @@ import streamlit as st
 from mvu_app.features.sdp.layout import lay_out
 from mvu_app.features.sdp.plane_figures import descent_figure, error_figure
 from mvu_app.ui import controls
-from mvu_engine.optimization import Bowl, Valley, gradient_descent, newton
+from mvu_engine.teaching.optimization import Bowl, Valley, gradient_descent, newton
 
 _FORMULAS = {
     "valley": r"e^{x_1} - x_1 - 1 + \kappa (\cosh x_2 - 1)",

@@ -5,7 +5,7 @@ import streamlit as st
 from mvu_app.features.sdp import cone_figures
 from mvu_app.features.sdp.layout import lay_out
 from mvu_app.ui import controls
-from mvu_engine.optimization import unfold_chain
+from mvu_engine.teaching.optimization import unfold_chain
 
 _unfold_chain = st.cache_data(show_spinner=False)(unfold_chain)
 

@@ -6,8 +6,8 @@ import streamlit as st
 from mvu_app.features.sdp.layout import latex_matrix, lay_out
 from mvu_app.features.sdp.plane_figures import kkt_figure
 from mvu_app.ui import controls
-from mvu_engine.optimization import Valley, constrained_newton, kkt_system
-from mvu_engine.optimization.functions import direction
+from mvu_engine.teaching.optimization import Valley, constrained_newton, kkt_system
+from mvu_engine.teaching.optimization.functions import direction
 
 
 def kkt_tab() -> None:

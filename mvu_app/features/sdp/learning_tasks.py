@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mvu_app.jobs.progress import Progress
+from mvu_engine.eigen.kernel_pca import Factor, Spectrum, kernel_pca
+from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.graph.space import Space
 from mvu_engine.kernel_learning.completion import Completion, solve_completion
-from mvu_engine.kernel_learning.example import hide_pairs, low_rank_kernel
 from mvu_engine.kernel_learning.low_rank import LowRankKernelLearning
 from mvu_engine.quality import label_accuracy
-from mvu_engine.spectral.kernel_pca import Factor, Spectrum, kernel_pca
-from mvu_engine.spectral.scaling import coordinates
+from mvu_engine.teaching.kernel_examples import hide_pairs, low_rank_kernel
 from mvu_engine.validation import Matrix
 
 COMPLETION_SETTINGS = {"tol": 1e-5, "max_iter": 1_500}

@@ -13,7 +13,7 @@ from mvu_app.features.sdp.learning_tasks import learn_from_pairs
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import controls
 from mvu_app.ui.messages import show_notes
-from mvu_engine.kernel_learning.example import classes_in_noise
+from mvu_engine.teaching.kernel_examples import classes_in_noise
 
 PAIRS = [2, 4, 6, 10, 14, 20, 30, 40, 60, 100, 200, 400]
 

@@ -7,8 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mvu_app.ui import theme
-from mvu_engine.optimization import CentralPath, Descent, KKTSystem, LogBarrier, Smooth
-from mvu_engine.optimization.functions import tabulate
+from mvu_engine.teaching.optimization import CentralPath, Descent, KKTSystem, LogBarrier, Smooth
+from mvu_engine.teaching.optimization.functions import tabulate
 
 METHOD_COLORS = {"Gradient descent": theme.ORANGE, "Newton": theme.BLUE}
 SMALL_HEIGHT = 235

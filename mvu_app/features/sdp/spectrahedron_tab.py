@@ -6,8 +6,8 @@ from mvu_app.features.sdp import cone_figures
 from mvu_app.features.sdp.central_path import choose_t, gap_readings, path_through
 from mvu_app.features.sdp.layout import lay_out
 from mvu_app.ui import controls
-from mvu_engine.optimization import SHAPES
-from mvu_engine.optimization.functions import direction
+from mvu_engine.teaching.optimization import SHAPES
+from mvu_engine.teaching.optimization.functions import direction
 
 _MATRICES = {
     "elliptope": r"\begin{bmatrix} 1 & x & y \\ x & 1 & z \\ y & z & 1 \end{bmatrix}",

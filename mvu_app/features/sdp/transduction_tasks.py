@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from mvu_app.jobs.progress import Progress
+from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.graph.space import Space
-from mvu_engine.spectral.scaling import coordinates
+from mvu_engine.labels import sample_rows
+from mvu_engine.teaching.printed.transduction import pick_one_kernel
+from mvu_engine.teaching.trials import Trial, hidden_label_trials
 from mvu_engine.trajectory import principal_components
-from mvu_engine.transduction import TransductiveSVC, hidden_label_trials
-from mvu_engine.transduction.printed import pick_one_kernel
-from mvu_engine.transduction.trials import Trial, sample_rows
+from mvu_engine.transduction import TransductiveSVC
 from mvu_engine.validation import Matrix
 
 LEARNT = "Learnt kernel"

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from mvu_app.charts.embedding import Coloring, class_codes, embedding_grid, footnote, hover_names
 from mvu_app.features.supervised.tasks import ScoredFit
 from mvu_app.ui import printed, text, theme
-from mvu_engine.unfolding.supervised.printed import ClassDistances
+from mvu_engine.teaching.printed.supervised import ClassDistances
 
 _PAIRS = 10  # of classes, drawn
 

@@ -38,14 +38,14 @@ def classes(data: Dataset) -> Target | None:
         color = Coloring(np.asarray(data.labels), categorical=True)
         return Target(data.X, y, color, "y = data.labels")
     if data.color is not None and np.isfinite(data.color).any():
-        what = "label" if data.name == "upload" else "position on the manifold"
+        what = "label" if data.is_table else "position on the manifold"
         st.caption(f"This data has no classes, so its {what} is cut into three equal bands.")
         bands = equal_bands(np.asarray(data.color, dtype=float))
         names = np.array([NO_LABEL, "Band 1", "Band 2", "Band 3"])[np.nan_to_num(bands).astype(int)]
         source = "y = evaluation.equal_bands(data.color)"
         return Target(data.X, bands, Coloring(names, categorical=True), source)
     remedy = "Choose a data set with classes, such as Wine"
-    if data.name == "upload":
+    if data.is_table:
         remedy = "Choose one under **Preview and adjust** in the sidebar"
     st.info(
         f"This data has no label column. {remedy}, or open **Side information** to let one of its "
@@ -65,7 +65,7 @@ def side_information(data: Dataset) -> Target | None:
         if np.ptp(values[:, at]) > 0
     }
     if data.color is not None:
-        options["label"] = "The label" if data.name == "upload" else "Position on the manifold"
+        options["label"] = "The label" if data.is_table else "Position on the manifold"
     if not options:
         st.info("This data has no label column of measurements, and no feature to spare as one.")
         return None

@@ -10,9 +10,9 @@ from mvu_engine.datasets.dataset import take_rows
 from mvu_engine.graph import distinct_points, neighbor_graph
 from mvu_engine.registry import METHODS
 from mvu_engine.sdp import Report
+from mvu_engine.teaching.printed.supervised import ClassDistances, separating_direction
 from mvu_engine.unfolding.supervised.evaluation import Split
 from mvu_engine.unfolding.supervised.labels import Classes
-from mvu_engine.unfolding.supervised.printed import ClassDistances, separating_direction
 from mvu_engine.validation import Matrix
 
 

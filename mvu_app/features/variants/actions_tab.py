@@ -102,7 +102,7 @@ def _sequence(chosen: Dataset) -> Dataset | None:
             return chosen
         remedy = (
             "Choose its action column in the upload's preview"
-            if chosen.name == "upload"
+            if chosen.is_table
             else "To use your own, upload rows in time order with a column named *action*"
         )
         title = text.markdown(text.shorten(chosen.title))

@@ -18,10 +18,10 @@ from mvu_app.features.variants.notes import report
 from mvu_app.features.variants.panels import rounded
 from mvu_app.jobs import background
 from mvu_app.ui import controls, forecast, text, theme
+from mvu_engine import wording
 from mvu_engine.datasets import Dataset
 from mvu_engine.datasets.views import roll_and_s_curve
 from mvu_engine.quality import align, disparity
-from mvu_engine.tables import wording
 
 MAX_LISTED = 40
 """Columns that can be chosen one by one. A wider table is split at one column."""
@@ -79,7 +79,7 @@ def _with_columns(chosen: Dataset) -> Dataset:
     """The chosen data if it can be split into two views, or else the example."""
     if chosen.metric == "precomputed":
         reason = "holds distances, and the two views are groups of columns"
-    elif chosen.X.shape[1] < (2 if chosen.name == "upload" else 4):
+    elif chosen.X.shape[1] < (2 if chosen.is_table else 4):
         reason = "has too few columns for two views"
     else:
         return chosen

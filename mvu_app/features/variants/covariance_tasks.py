@@ -8,8 +8,8 @@ import numpy as np
 from sklearn.cross_decomposition import CCA
 
 from mvu_app.jobs.progress import Progress
+from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.graph.space import Space
-from mvu_engine.spectral.scaling import coordinates
 from mvu_engine.trajectory import principal_components, view_3d
 from mvu_engine.unfolding.covariance import MaximumCovarianceUnfolding, partner_ranks
 from mvu_engine.validation import Matrix

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from mvu_app.jobs.progress import Progress
+from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.graph import Graph, distinct_points, neighbor_graph
 from mvu_engine.graph import short_circuits as circuits
 from mvu_engine.graph.points import squared_distances
 from mvu_engine.graph.space import Space
 from mvu_engine.quality import disparity
 from mvu_engine.registry import METHODS
-from mvu_engine.spectral.scaling import coordinates
+from mvu_engine.teaching.printed import unfolding as printed
 from mvu_engine.trajectory import principal_components, view_3d
-from mvu_engine.unfolding import printed
 from mvu_engine.unfolding.relaxed import local_scales
 from mvu_engine.validation import Matrix
 

@@ -12,6 +12,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
+from mvu_engine import wording
 from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain.columns import column_frame, dataset_of, feature_names, tidy
@@ -21,7 +22,7 @@ from mvu_engine.explain.verdicts import verdict
 from mvu_engine.quality import MEASURES, align
 from mvu_engine.registry import METHODS
 from mvu_engine.sdp.report import MEANINGS
-from mvu_engine.tables import Prepared, wording
+from mvu_engine.tables import Prepared
 
 MAX_COLUMNS, MAX_CELLS, MAX_TEXT = 30, 1_000_000, 200
 _LIBRARIES = ("mvu-explorer", "numpy", "scipy", "scikit-learn", "pandas", "umap-learn")

@@ -8,13 +8,13 @@ from scipy import linalg, sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import LinearOperator, cg
 
+from mvu_engine.eigen.kernel_pca import Factor, kernel_pca
 from mvu_engine.graph.factorization import level_sizes
 from mvu_engine.sdp.low_rank.ldl import LDL, WeightedGram
 from mvu_engine.sdp.low_rank.two_level import TwoLevel, cells_of
 from mvu_engine.sdp.problem import Problem
 from mvu_engine.sdp.report import Step
 from mvu_engine.sdp.standard_form import StandardForm, objective_scale
-from mvu_engine.spectral.kernel_pca import Factor, kernel_pca
 
 _FACTOR_WORK = 2e10
 FACTOR_WORK_PER_POINT = 1e6  # enough for a sheet of a million points

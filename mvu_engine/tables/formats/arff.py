@@ -4,8 +4,9 @@ import io
 import re
 from collections.abc import Iterator
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import limits, wording
+from mvu_engine.tables import limits
 from mvu_engine.tables.formats.base import Format, ReadOptions
 from mvu_engine.tables.grid import from_records
 from mvu_engine.tables.source import Dialect, Source

@@ -9,8 +9,9 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import limits, wording
+from mvu_engine.tables import limits
 from mvu_engine.tables.formats.base import ReadOptions, choose
 from mvu_engine.tables.formats.typed import from_arrow, to_arrow
 from mvu_engine.tables.grid import from_numbers, from_texts, side_by_side

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError, TooLargeError
-from mvu_engine.tables import wording
 from mvu_engine.tables.source import Source
 
 

@@ -20,7 +20,7 @@ from mvu_engine.tables.cells import OPENS_VECTOR
 from mvu_engine.tables.formats.base import Format, ReadOptions
 from mvu_engine.tables.grid import STRING, Grid, Record, from_records, from_texts
 from mvu_engine.tables.source import SEPARATORS, Dialect, Source
-from mvu_engine.tables.wording import quote
+from mvu_engine.wording import quote
 
 _LONG_LINE = 1_000_000
 _DECLARATION = re.compile(rb'"?sep=([^\r\n])"?[ \t]*(?=[\r\n])', re.IGNORECASE)

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import limits, wording
+from mvu_engine.tables import limits
 from mvu_engine.tables.formats import zip_archive
 from mvu_engine.tables.formats.base import Format, ReadOptions, damaged
 from mvu_engine.tables.formats.unsupported import refuse_zipped

@@ -11,7 +11,7 @@ from mvu_engine.tables import limits
 from mvu_engine.tables.formats.base import Format, ReadOptions, damaged
 from mvu_engine.tables.formats.typed import from_arrow, to_arrow
 from mvu_engine.tables.source import Source
-from mvu_engine.tables.wording import distinct_names
+from mvu_engine.wording import distinct_names
 
 _MAX_VALUES = 25_000_000
 """Each is a Python object while the file is parsed."""

@@ -4,8 +4,9 @@ import io
 
 from scipy import sparse
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import limits, wording
+from mvu_engine.tables import limits
 from mvu_engine.tables.formats import npy, zip_archive
 from mvu_engine.tables.formats.arrays import from_arrays, from_matrix
 from mvu_engine.tables.formats.base import Format, ReadOptions, damaged

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from xml.parsers import expat
 
-from mvu_engine.tables import limits, wording
+from mvu_engine import wording
+from mvu_engine.tables import limits
 from mvu_engine.tables.formats import workbook, zip_archive
 from mvu_engine.tables.formats.base import Format, ReadOptions, damaged
 from mvu_engine.tables.source import Source

@@ -11,8 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import limits, wording
+from mvu_engine.tables import limits
 from mvu_engine.tables.grid import INTEGER, STRING, Grid, from_numbers, from_texts, side_by_side
 from mvu_engine.tables.source import Dialect, Source
 from mvu_engine.tables.vectors import entry_titles, take_as_features

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import limits, wording
+from mvu_engine.tables import limits
 from mvu_engine.tables.formats.base import Format, ReadOptions
 from mvu_engine.tables.grid import from_numbers, from_texts, side_by_side
 from mvu_engine.tables.source import Dialect, Source

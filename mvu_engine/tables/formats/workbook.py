@@ -14,7 +14,7 @@ from mvu_engine.tables import limits
 from mvu_engine.tables.formats.base import ReadOptions, choose
 from mvu_engine.tables.grid import from_records
 from mvu_engine.tables.source import Dialect, Source
-from mvu_engine.tables.wording import Doubt, count, quote
+from mvu_engine.wording import Doubt, count, quote
 
 Merged = tuple[tuple[int, int], tuple[int, int]]
 """The first and the last cell of a merged range, each as row and column from 0."""

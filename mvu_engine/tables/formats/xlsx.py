@@ -7,8 +7,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import TooLargeError
-from mvu_engine.tables import limits, wording
+from mvu_engine.tables import limits
 from mvu_engine.tables.formats import workbook, zip_archive
 from mvu_engine.tables.formats.base import Format, ReadOptions, damaged
 from mvu_engine.tables.source import Source

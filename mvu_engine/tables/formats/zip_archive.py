@@ -5,8 +5,9 @@ import re
 import zipfile
 from dataclasses import replace
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import formats, limits, wording
+from mvu_engine.tables import formats, limits
 from mvu_engine.tables.formats.base import Format, ReadOptions, choose, damaged
 from mvu_engine.tables.formats.compressed import unpacked
 from mvu_engine.tables.formats.unsupported import refuse_zipped

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import wording
 from mvu_engine.tables.cells import BLANK, CODE, EXACT, POINT, TEXT, WHOLE, Cells
 from mvu_engine.tables.grid import Grid, from_numbers, from_texts, side_by_side
 from mvu_engine.tables.numbers import resolve_numbers

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import titles, wording
+from mvu_engine.tables import titles
 from mvu_engine.tables.cells import (
     BLANK,
     CODE,

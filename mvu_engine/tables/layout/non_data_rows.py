@@ -7,8 +7,8 @@ import re
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import wording
 from mvu_engine.tables.cells import BLANK, CODE, TEXT, Cells, matches
 from mvu_engine.tables.grid import Grid, span
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mvu_engine.tables import limits, titles, wording
+from mvu_engine import wording
+from mvu_engine.tables import limits, titles
 from mvu_engine.tables.cells import BLANK, CODE, TEXT, Cells
 from mvu_engine.tables.grid import Grid, from_texts, side_by_side
 from mvu_engine.tables.source import Source

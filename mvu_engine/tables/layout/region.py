@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
-from mvu_engine.tables import wording
 from mvu_engine.tables.cells import BLANK, CODE, TEXT, Cells
 from mvu_engine.tables.grid import Grid, part
 from mvu_engine.tables.layout import non_data_rows

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from mvu_engine import sdp
+from mvu_engine.eigen.kernel_pca import Factor
 from mvu_engine.errors import InfeasibleError, InputError
 from mvu_engine.graph import Graph
 from mvu_engine.graph.points import squared_distances
-from mvu_engine.spectral.kernel_pca import Factor
 from mvu_engine.unfolding.supervised.base import SupervisedMVU
 from mvu_engine.unfolding.supervised.labels import Classes
 from mvu_engine.validation import check_positive

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mvu_engine.eigen.kernel_pca import centered_kernel
 from mvu_engine.errors import InputError
 from mvu_engine.spectral.graph_embedding import GraphEmbedding
-from mvu_engine.spectral.kernel_pca import centered_kernel
 
 
 def manifold_order(X: ArrayLike, n_neighbors: int = 10, *, metric: str = "euclidean") -> np.ndarray:

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
-from mvu_engine.optimization import (
+from mvu_engine.teaching.optimization import (
     SHAPES,
     Bowl,
     LogBarrier,
@@ -15,7 +15,7 @@ from mvu_engine.optimization import (
     kkt_system,
     newton,
 )
-from mvu_engine.optimization.functions import direction
+from mvu_engine.teaching.optimization.functions import direction
 
 starts = st.tuples(st.floats(-3, 3), st.floats(-2, 2))
 

@@ -4,9 +4,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mvu_engine.optimization import SHAPES, Spectrahedron, central_path, polytope, unfold_chain
-from mvu_engine.optimization.functions import direction
-from mvu_engine.optimization.spectrahedron import POLYGON, corners
+from mvu_engine.teaching.optimization import (
+    SHAPES,
+    Spectrahedron,
+    central_path,
+    polytope,
+    unfold_chain,
+)
+from mvu_engine.teaching.optimization.functions import direction
+from mvu_engine.teaching.optimization.spectrahedron import POLYGON, corners
 
 T = np.logspace(-1, 7, 9)
 pulls = st.builds(direction, st.floats(0, 360), st.floats(-90, 90))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mvu_engine.errors import InputError
-from mvu_engine.optimization.functions import Smooth
+from mvu_engine.teaching.optimization.functions import Smooth
 
 
 @dataclass(frozen=True)

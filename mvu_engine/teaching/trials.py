@@ -56,14 +56,6 @@ def hidden_label_trials(
         yield Trial(fitted, hidden, hidden & (fitted.transduction_ != classes[codes]), singles)
 
 
-def sample_rows(codes: np.ndarray, max_labelled: int, max_unlabelled: int) -> np.ndarray:
-    """A fixed random sample of rows, with one of every class. The code −1 is unlabelled."""
-    shuffled = np.random.default_rng(0).permutation(len(codes))
-    labelled, unlabelled = shuffled[codes[shuffled] >= 0], shuffled[codes[shuffled] < 0]
-    firsts = labelled[np.unique(codes[labelled], return_index=True)[1]]
-    return np.unique(np.concatenate([firsts, labelled[:max_labelled], unlabelled[:max_unlabelled]]))
-
-
 def _hide(codes: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
     # scikit-learn's stratified splitters refuse a class of one row, which real tables have.
     hidden = np.zeros(len(codes), dtype=bool)

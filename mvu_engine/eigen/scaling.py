@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mvu_engine.eigen.kernel_pca import kernel_pca
 from mvu_engine.graph.space import Space, blocks
-from mvu_engine.spectral.kernel_pca import kernel_pca
 
 LANDMARKS = 500
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mvu_engine.errors import InputError
-from mvu_engine.optimization.descent import Descent, newton
-from mvu_engine.optimization.spectrahedron import Spectrahedron
+from mvu_engine.teaching.optimization.descent import Descent, newton
+from mvu_engine.teaching.optimization.spectrahedron import Spectrahedron
 
 
 @dataclass(frozen=True)

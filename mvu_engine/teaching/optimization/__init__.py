@@ -3,9 +3,9 @@
 These are for reading and teaching. The solvers behind MVU are in `mvu_engine.sdp`.
 """
 
-from mvu_engine.optimization.barrier import CentralPath, LogBarrier, central_path
-from mvu_engine.optimization.chain import ChainRun, unfold_chain
-from mvu_engine.optimization.descent import (
+from mvu_engine.teaching.optimization.barrier import CentralPath, LogBarrier, central_path
+from mvu_engine.teaching.optimization.chain import ChainRun, unfold_chain
+from mvu_engine.teaching.optimization.descent import (
     Descent,
     KKTSystem,
     constrained_newton,
@@ -13,8 +13,8 @@ from mvu_engine.optimization.descent import (
     kkt_system,
     newton,
 )
-from mvu_engine.optimization.functions import Bowl, Smooth, Valley
-from mvu_engine.optimization.spectrahedron import SHAPES, Spectrahedron, polytope
+from mvu_engine.teaching.optimization.functions import Bowl, Smooth, Valley
+from mvu_engine.teaching.optimization.spectrahedron import SHAPES, Spectrahedron, polytope
 
 __all__ = [
     "SHAPES",

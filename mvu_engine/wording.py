@@ -38,6 +38,14 @@ def check_choice(name: str, value: str, options: Collection[str]) -> None:
         raise InputError(f"{name} must be one of {', '.join(options)}, not {value!r}.")
 
 
+def missing_package(what: str, package: str, extra: str) -> str:
+    """How to install the optional `package`, which the project's `extra` brings."""
+    return (
+        f"{what} needs the package {package}. Install it with `pip install {package}`, "
+        f'or with `pip install ".[{extra}]"` in a clone of this project.'
+    )
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

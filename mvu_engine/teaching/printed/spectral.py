@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mvu_engine.eigen.kernel_pca import centered_kernel, kernel_pca
 from mvu_engine.errors import TooLargeError
 from mvu_engine.graph import Points, distinct_points
 from mvu_engine.spectral.base import KernelOptions
 from mvu_engine.spectral.distance_kernels import IsomapKernel
 from mvu_engine.spectral.graph_kernels import DiffusionKernel
-from mvu_engine.spectral.kernel_pca import centered_kernel, kernel_pca
 from mvu_engine.validation import Matrix
 
 MAX_ROWS = 2_000

@@ -3,9 +3,9 @@
 import numpy as np
 
 from mvu_engine.datasets import Dataset
+from mvu_engine.eigen.kernel_pca import kernel_pca
 from mvu_engine.errors import InputError
 from mvu_engine.graph.space import Space
-from mvu_engine.spectral.kernel_pca import kernel_pca
 from mvu_engine.validation import Matrix
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mvu_engine.graph import Graph
 from mvu_engine.graph.bridging import components
-from mvu_engine.kernel_learning.shortest_paths import path_lengths
+from mvu_engine.teaching.shortest_paths import path_lengths
 
 
 def separating_direction(graph: Graph, embedding: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse.linalg import LinearOperator
 
-from mvu_engine.spectral.lanczos import largest_eigenpairs
+from mvu_engine.eigen.lanczos import largest_eigenpairs
 
 _DENSE_POINTS = 300  # below this, a full decomposition is as quick as Lanczos
 LEADING_EIGENVALUES = 10  # found by default where the whole spectrum is out of reach
