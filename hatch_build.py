@@ -1,12 +1,17 @@
 """Compiles the engine's C files into the wheel. Without a compiler the wheel is pure Python."""
 
 import runpy
-import sysconfig
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+from packaging.tags import platform_tags
+
+
+def platform_tag() -> str:
+    """The most specific tag that pip accepts here, less those that promise a portable build."""
+    return next(tag for tag in platform_tags() if not tag.startswith(("manylinux", "musllinux")))
 
 
 class CompileHook(BuildHookInterface):
@@ -21,5 +26,4 @@ class CompileHook(BuildHookInterface):
             inside = source.relative_to(root).with_name(library.name)
             build_data["force_include"][str(library)] = inside.as_posix()
             # The libraries do not link to Python, so one wheel serves every version of it.
-            platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-            build_data.update(pure_python=False, tag=f"py3-none-{platform}")
+            build_data.update(pure_python=False, tag=f"py3-none-{platform_tag()}")

@@ -1,6 +1,7 @@
 """Approximate nearest neighbours for many points in many dimensions, by Faiss."""
 
 import sys
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,16 @@ def is_approximated(space: Space) -> bool:
     if not space.has_coordinates or has_tree(space):
         return False
     is_wide = space.data.shape[1] >= _WIDE
-    return len(space) >= APPROXIMATE_POINTS * (0.4 if is_wide else 1)
+    return len(space) >= APPROXIMATE_POINTS * (0.4 if is_wide else 1) and _has_faiss()
+
+
+def _has_faiss() -> bool:
+    """Faiss has no wheel for some systems. There, every search is exact."""
+    try:
+        import_module("faiss")  # takes a tenth of a second, which small data need not pay
+    except ImportError:
+        return False
+    return True
 
 
 def neighbor_table(space: Space, k: int) -> tuple[np.ndarray, list[str]]:
@@ -41,7 +51,7 @@ def _tuned_search(space: Space, k: int, exact: Search) -> tuple[Search, float] |
     nearest to it. Data without structure needs so many cells that comparing all pairs in single
     precision is quicker. Where single precision fails too, the result is None.
     """
-    import faiss  # takes a tenth of a second, which small data need not pay
+    import faiss
 
     if sys.platform == "darwin":  # there its OpenMP threads clash with scikit-learn's
         faiss.omp_set_num_threads(1)

@@ -1,6 +1,7 @@
 """The approximate search and the links between components, against comparing all pairs."""
 
 import re
+import sys
 
 import numpy as np
 import pytest
@@ -57,3 +58,11 @@ def test_clusters_too_tight_for_single_precision_are_searched_exactly(monkeypatc
     monkeypatch.setattr(approximate, "APPROXIMATE_POINTS", 1000)
     monkeypatch.setattr(approximate, "LEAST_RECALL", 1.0)
     assert recall(neighbor_graph(clusters(spread=1e-5), 8)) > 0.999
+
+
+def test_without_faiss_the_search_is_exact(monkeypatch):
+    monkeypatch.setattr(approximate, "APPROXIMATE_POINTS", 1000)
+    monkeypatch.setitem(sys.modules, "faiss", None)
+    graph = neighbor_graph(clusters(), 8)
+    assert recall(graph) == 1
+    assert not any("approximately" in note for note in graph.notes)

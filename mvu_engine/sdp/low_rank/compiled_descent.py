@@ -46,7 +46,7 @@ class CompiledDescent(Descent):
         assert library is not None
         for done in range(0, steps, self._steps_per_call):
             count = min(self._steps_per_call, steps - done)
-            library.descend(ctypes.byref(self._state), ctypes.c_int64(count))
+            library.descend(ctypes.byref(self._state), count)
 
     def _prepare(self) -> None:
         functions, factor = self.form.sums_of_squares, self.form.preconditioner(self._weights)
