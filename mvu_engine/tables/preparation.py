@@ -34,6 +34,7 @@ class Preparation:
     "impute", and otherwise leave their row out. Each of the `categories` takes a column for each of
     its values. `self_similarity` is the diagonal of a table of similarities, and
     `sparse_columns` has the file's own numbers for the columns of a sparse matrix.
+    ``prepare(table, **arguments)`` fits it again.
     """
 
     features: tuple[str, ...]
@@ -47,6 +48,7 @@ class Preparation:
     categories: feature_matrix.Categories = field(default_factory=dict)
     sparse_columns: range = range(0)
     self_similarity: np.ndarray | None = None
+    arguments: dict[str, Any] = field(default_factory=dict)
 
     def apply(self, table: Table) -> "Prepared":
         """Prepare the rows of another table, whose columns are matched by name."""
@@ -140,6 +142,16 @@ def prepare(
     metric : how rows are compared. By default ``table.metric``.
     outliers : "keep" or "drop" the rows with a cell that lies far outside its column.
     """
+    if features is not None:
+        features = [features] if isinstance(features, str) else [*map(str, features)]
+    arguments: dict[str, Any] = {
+        "features": features,
+        "label": label,
+        "names": names,
+        "actions": actions,
+    }
+    arguments |= {"scaling": scaling, "missing": missing, "metric": metric, "outliers": outliers}
+    arguments["require_label"] = bool(require_label)
     metric = metric or table.metric
     wording.check_choice("scaling", scaling, scaler.SCALINGS)
     wording.check_choice("missing", missing, MISSING)
@@ -150,6 +162,7 @@ def prepare(
     labels, color, unlabelled = row_labels.labels(table, label, notes)
     blank = np.zeros(0)
     wanted = Preparation(features, scaling, missing, blank, blank, blank, metric, outliers)
+    wanted = replace(wanted, arguments=arguments)
     fit = _fit_dense if table.source.sparse is None else _fit_sparse
     if "precomputed" in (metric, table.metric):
         fit = _fit_distances
