@@ -5,19 +5,19 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
+from numpy.typing import ArrayLike
 
 from mvu_engine import wording
 from mvu_engine.errors import InputError
 from mvu_engine.tables import formats, limits
 from mvu_engine.tables.cells import BLANK, CODE, OPENS_VECTOR, Cells, classify
-from mvu_engine.tables.formats import delimited, typed
+from mvu_engine.tables.formats import delimited, in_memory, typed
 from mvu_engine.tables.formats.base import ReadOptions
 from mvu_engine.tables.labels_file import with_labels
 from mvu_engine.tables.layout import orientation, pairs
@@ -31,12 +31,14 @@ from mvu_engine.tables.table import Table
 from mvu_engine.tables.vectors import with_entries
 
 File = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
+Readable: TypeAlias = File | Table | pd.DataFrame | ArrayLike | Any
+"""Also a SciPy sparse matrix, and whatever has a `table`, as `Prepared` and `Dataset` do."""
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 def read_table(
-    path: File,
+    path: Readable,
     *,
     separator: str | None = None,
     header_line: int | str | None = "auto",
@@ -52,7 +54,8 @@ def read_table(
 
     Parameters
     ----------
-    path : a path, the file's bytes, or an open file.
+    path : a path, the file's bytes or an open file; or a data frame, an array, a sparse matrix or
+        a `Table`. An index becomes a column, and masked values are missing.
     separator : one character, or "comma", "semicolon", "tab", "bar" or "whitespace".
     header_line : the line with the column names, counted from 1; None if there is none.
     sheet : the name of a workbook's sheet, of an array, or of a file in a zip archive.
@@ -74,9 +77,12 @@ def read_table(
     wording.check_choice("layout", layout, LAYOUTS)
     wording.check_choice("totals", totals, TOTALS)
     gaps = (missing_values,) if isinstance(missing_values, str) else tuple(map(str, missing_values))
-    raw, name = _load(path)
-    source = formats.read(raw, ReadOptions(separator, sheet, encoding, layout))
-    del raw
+    path = _held(path)
+    if isinstance(path, Table):
+        if (layout, totals, gaps, decimal) == ("auto", "auto", (), None) and labels is None:
+            return path
+        gaps, decimal = (*path.dialect.missing_values, *gaps), decimal or _stated_decimal(path)
+    source, name = _source(path, ReadOptions(separator, sheet, encoding, layout))
     source.dialect = replace(source.dialect, missing_values=gaps, schema=source.titles is not None)
     second = source.labels_file if labels is None else _load(labels)[0]
     with _with_doubts(source.notes):
@@ -102,9 +108,35 @@ READ_ARGUMENTS = frozenset(read_table.__kwdefaults__ or ())
 
 def table_from_frame(frame: pd.DataFrame) -> Table:
     """A data frame's columns as they are, with no guesses and no roles, to be written."""
-    columns = [typed.to_arrow(column) for _, column in frame.items()]
-    source = typed.from_arrow(pa.table(columns, [*map(str, frame.columns)]), "data frame")
-    return _table("table", *_whole(source), ".")
+    return _table("table", *_whole(typed.from_frame(frame, "data frame", index=False)), ".")
+
+
+def _held(data: Any) -> Any:
+    """The table of a `Prepared` or a `Dataset`. One that has no table gives its points."""
+    if not is_dataclass(data) or not hasattr(data, "table"):
+        return data
+    held: Any = data
+    if held.table is not None:
+        return held.table
+    if not isinstance(held.X, np.ndarray):
+        return held.X
+    frame = pd.DataFrame(held.X, held.names, held.feature_names)
+    return frame if held.labels is None else frame.assign(label=pd.Categorical(held.labels))
+
+
+def _stated_decimal(table: Table) -> str | None:
+    return "," if table.dialect.decimal == "," else None
+
+
+def _source(data: Any, options: ReadOptions) -> tuple[Source, str]:
+    """The cells, and the name of the file."""
+    if isinstance(data, Table):
+        return replace(cut(data.source, data.layout), labels_file=None), data.name
+    is_open = hasattr(data, "read") and not isinstance(data, pd.DataFrame | pd.Series)
+    if is_open or isinstance(data, str | bytes | os.PathLike):
+        raw, name = _load(data)
+        return formats.read(raw, options), name
+    return in_memory.read(data, options), "table"
 
 
 def _load(file: File) -> tuple[bytes, str]:
@@ -151,7 +183,7 @@ def _by_sample(
         raise InputError("The file is empty." if len(source.grid.lines) else wording.NO_ROWS)
     if source.titles is None and (inner := _split_again(source, cells)):
         source, cells = _classified(inner)
-    if layout == "rows" or source.dialect.layout == "columns":
+    if layout == "rows" or (source.dialect.layout != "rows" and layout in ("auto", "columns")):
         return source, cells
     if layout != "columns" and (matrix := as_distances(source, cells, layout, decimal)):
         return _classified(matrix)

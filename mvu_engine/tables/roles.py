@@ -54,7 +54,12 @@ def suggest_roles(table: Table) -> None:
     columns, source = _Columns(table), table.source
     reasons = dict(source.uses)
     for at in range(len(table.columns)):
-        if at not in source.features and reasons.get(at) in (None, "metadata", "labels file"):
+        if at not in source.features and reasons.get(at) in (
+            None,
+            "metadata",
+            "labels file",
+            "index",
+        ):
             why = _why_no_feature(columns, at) or ("classes" if _is_classes(columns, at) else None)
             if why := why or reasons.get(at) or ("metadata" if source.features else None):
                 reasons[at] = why
@@ -270,5 +275,6 @@ def _names(columns: _Columns, reasons: dict[int, str], label: int | None) -> int
         called_so = any(word in _NAME_WORDS or _ID.fullmatch(word) for word in words[at])
         if table.n_distinct(at) >= (0.3 if called_so else 0.8) * min(len(table), TEXT_SAMPLE):
             return at
-    ids = [at for at, why in reasons.items() if why == "ID"]
+    ids = [at for at, why in reasons.items() if why == "ID" or table.source.uses.get(at) == "index"]
+    ids = [at for at in ids if at != label]
     return max(ids[:_COLUMNS_TRIED], key=table.n_distinct, default=None)

@@ -1,10 +1,11 @@
 """Tables whose columns have types, as in Parquet, JSON and data frames. Numbers stay numbers."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,25 +19,82 @@ from mvu_engine.tables.grid import INTEGER, STRING, Grid, from_numbers, from_tex
 from mvu_engine.tables.source import Dialect, Source
 from mvu_engine.tables.vectors import entry_titles, take_as_features
 
+_LONGEST_WHOLE = 1e15
+"""Longer whole numbers are codes, and would lose their last digits."""
+
 
 def from_arrow(table: pa.Table, format: str) -> Source:
     """A column of equally long lists of numbers becomes a column for each entry."""
-    if not table.num_columns:
-        raise InputError("The file is empty.")
+    parts = zip(table.schema, table.columns, strict=True)
+    return _joined((_part(field, column) for field, column in parts), format)
+
+
+def from_frame(frame: pd.DataFrame, format: str, index: bool = True) -> Source:
+    """With its index in front, unless that is the 0, 1, 2, ... which pandas gives by itself."""
+    limits.check_shape(*frame.shape)
+    plain = frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame)))
+    levels = range(frame.index.nlevels if index and not plain else 0)
+    parts = [_index_part(frame.index.get_level_values(level)) for level in levels]
+    titles = [
+        " ".join(map(str, title if isinstance(title, tuple) else [title])).strip()
+        for title in frame.columns
+    ]
+    start = 0
+    for kind, run in groupby(frame.dtypes):
+        stop = start + len(list(run))
+        if isinstance(kind, np.dtype) and kind.kind in "iuf":  # Many columns at once, for speed.
+            values = frame.iloc[:, start:stop].to_numpy(copy=True)
+            if kind.kind == "f" or not np.any(abs(values.astype(float)) >= _LONGEST_WHOLE):
+                parts.append(_Part(from_numbers(values), titles[start:stop]))
+                start = stop
+        parts += [_series_part(titles[at], frame.iloc[:, at]) for at in range(start, stop)]
+        start = stop
+    return _joined(parts, format)
+
+
+class _Part(NamedTuple):
+    """Adjacent columns, with the use of the first, and the name of the vector that they form."""
+
+    grid: Grid
+    titles: list[str]
+    use: str | None = None
+    vector: str | None = None
+
+
+def _index_part(index: pd.Index) -> _Part:
+    title = "index" if index.name is None else str(index.name)
+    return _series_part(title, index.to_series())._replace(use="index")
+
+
+def _series_part(title: str, values: pd.Series) -> _Part:
+    if isinstance(values.dtype, pd.SparseDtype):
+        values = values.sparse.to_dense()
+    column = to_arrow(values)
+    chunks = column if isinstance(column, pa.ChunkedArray) else pa.chunked_array([column])
+    return _part(pa.field(title, column.type), chunks)
+
+
+def _part(field: pa.Field, chunks: pa.ChunkedArray) -> _Part:
+    column, use = _plain(field, chunks)
+    if (matrix := _vectors(column)) is None:
+        return _Part(_column(field.name, column), [field.name.strip()], use)
+    return _Part(from_numbers(matrix), entry_titles(field.name, matrix.shape[1]), use, field.name)
+
+
+def _joined(parts: Iterable[_Part], format: str) -> Source:
     grids: list[Grid] = []
     titles: list[str] = []
     uses, vectors = {}, {}
-    for field, chunks in zip(table.schema, table.columns, strict=True):
-        column, use = _plain(field, chunks)
-        if use:
-            uses[len(titles)] = use
-        if (matrix := _vectors(column, len(titles))) is not None:
-            vectors[field.name] = range(len(titles), len(titles) + matrix.shape[1])
-            titles += entry_titles(field.name, matrix.shape[1])
-            grids.append(from_numbers(matrix))
-        else:
-            titles.append(field.name.strip())
-            grids.append(_column(field.name, column))
+    for part in parts:
+        if part.use:
+            uses[len(titles)] = part.use
+        if part.vector is not None:
+            vectors[part.vector] = range(len(titles), len(titles) + part.grid.width)
+        titles += part.titles
+        grids.append(part.grid)
+        limits.check_shape(len(part.grid.lines), len(titles))
+    if not grids:
+        raise InputError("The file is empty.")
     source = Source(side_by_side(grids), Dialect(format), titles, uses=uses)
     take_as_features(source, vectors)
     return source
@@ -51,7 +109,7 @@ def to_arrow(values: Sequence[Any] | pd.Series) -> pa.Array:
 
 
 def _as_text(values: Any) -> pa.Array:
-    texts = ("" if value is None or value != value else str(value) for value in values)
+    texts = ("" if pd.isna(value) is True else str(value) for value in values)
     return pa.array([text.encode(errors="replace") for text in texts], STRING)
 
 
@@ -81,7 +139,7 @@ def _is_number(kind: pa.DataType) -> bool:
     return pa.types.is_floating(kind) or pa.types.is_integer(kind)
 
 
-def _vectors(column: pa.ChunkedArray, n_before: int) -> np.ndarray | None:
+def _vectors(column: pa.ChunkedArray) -> np.ndarray | None:
     kind = column.type
     listed = isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
     if not listed or not _is_number(kind.value_type):
@@ -89,7 +147,7 @@ def _vectors(column: pa.ChunkedArray, n_before: int) -> np.ndarray | None:
     lengths = pc.list_value_length(column).fill_null(0).to_numpy()
     if len(found := np.unique(lengths[lengths > 0])) != 1:
         return None
-    limits.check_shape(len(column), n_before + int(found[0]))
+    limits.check_shape(len(column), int(found[0]))
     entries = pc.list_flatten(column).to_numpy().reshape(-1, found[0])
     if lengths.all():
         return entries
@@ -101,8 +159,8 @@ def _vectors(column: pa.ChunkedArray, n_before: int) -> np.ndarray | None:
 def _column(name: str, column: pa.ChunkedArray) -> Grid:
     if _is_number(column.type):
         values = column.to_numpy()
-        # Longer whole numbers are codes, and would lose their last digits.
-        if pa.types.is_floating(column.type) or not np.any(abs(values.astype(float)) >= 1e15):
+        too_long = np.any(abs(values.astype(float)) >= _LONGEST_WHOLE)
+        if pa.types.is_floating(column.type) or not too_long:
             grid = from_numbers(values[:, None])
             if pa.types.is_integer(column.type):
                 grid.types[:] = INTEGER  # NumPy has made floats of a column with gaps.
