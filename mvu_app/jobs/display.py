@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
 from mvu_app.jobs.model import Job, Outcome, Ticket
 from mvu_app.jobs.session import scheduler, visitor
 from mvu_app.ui.text import duration, markdown
+
+OnPoll = Callable[[dict[str, Any]], object]
 
 _POLL_SECONDS = 0.5
 # The notice floats, so that nothing on the page moves when it comes or goes.
@@ -22,8 +26,16 @@ _NOTICE_STYLE = """<style>
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def watch(key: str, label: str, pending: list[Ticket], total: int, estimate: float | None) -> None:
-    """One bar and one Cancel for `pending` of `total` tickets. Reruns the page when one ends."""
+def watch(
+    key: str,
+    label: str,
+    slots: dict[str, Ticket],
+    total: int,
+    estimate: float | None,
+    on_poll: OnPoll | None = None,
+) -> None:
+    """One bar and one Cancel for the pending of `total` slots. Reruns the page when one ends."""
+    pending = list(slots.values())
     jobs = [job for ticket in pending if (job := ticket.job)]
     if len(jobs) < len(pending):
         st.rerun()
@@ -40,6 +52,9 @@ def watch(key: str, label: str, pending: list[Ticket], total: int, estimate: flo
         st.button(
             "Cancel", key=f"cancel:{key}", disabled=stopping, on_click=_cancel, args=(pending,)
         )
+    if on_poll:
+        latest = {slot: job.published for slot, job in zip(slots, jobs, strict=True)}
+        on_poll({slot: value for slot, value in latest.items() if value is not None})
     _rerun_when_one_ends(pending)
 
 

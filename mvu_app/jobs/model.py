@@ -16,11 +16,13 @@ class Call(NamedTuple):
     task: Callable[..., Any]
     args: tuple[Any, ...]
     kwargs: dict[str, Any]
+    keep: bool = True
+    """Whether the result may stay in the cache after its last visitor has gone."""
 
     def pack(self) -> tuple[bytes, list[pickle.PickleBuffer]]:
         """Pickle the call, leaving arrays in place: jobs waiting on one table do not copy it."""
         buffers: list[pickle.PickleBuffer] = []
-        return pickle.dumps(tuple(self), protocol=5, buffer_callback=buffers.append), buffers
+        return pickle.dumps(self[:3], protocol=5, buffer_callback=buffers.append), buffers
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Job:
     """The name and the rough size of the arguments, which jobs of like length share."""
     is_proof: bool = False
     """Whether this is the second, full run of a call that settled."""
+    keep: bool = True
     tickets: set[Ticket] = field(default_factory=set)
     started: float | None = None
     express: bool = False
@@ -60,6 +63,8 @@ class Job:
     kill_at: float = math.inf
     fraction: float | None = None
     text: str = ""
+    published: Any = None
+    """The last value that the task gave to `Progress.publish`."""
 
     @property
     def stopping(self) -> bool:

@@ -26,7 +26,7 @@ _MOMENT_SECONDS = 0.8
 class _Batch:
     wait_until: float
     tickets: dict[str, Ticket] = field(default_factory=dict)
-    pending: list[Ticket] = field(default_factory=list)
+    pending: dict[str, Ticket] = field(default_factory=dict)
 
 
 _batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
@@ -36,10 +36,16 @@ _unproven: ContextVar[dict[str, Ticket]] = ContextVar("unproven")
 
 
 def start(
-    slot: str, task: Callable[..., Any], /, *args: Any, estimate: float | None = None, **kwargs: Any
+    slot: str,
+    task: Callable[..., Any],
+    /,
+    *args: Any,
+    estimate: float | None = None,
+    keep: bool = True,
+    **kwargs: Any,
 ) -> None:
     """Begin a job that `background` will ask for further down the page. It draws nothing."""
-    scheduler().request(visitor(), slot, Call(task, args, kwargs), estimate, _page_run.get())
+    scheduler().request(visitor(), slot, Call(task, args, kwargs, keep), estimate, _page_run.get())
 
 
 def background(
@@ -49,6 +55,7 @@ def background(
     *args: Any,
     label: str,
     estimate: float | None = None,
+    keep: bool = True,
     **kwargs: Any,
 ) -> Result | None:
     """Return ``task(progress, *args, **kwargs)``, computed in a worker process, or None for now.
@@ -75,8 +82,10 @@ def background(
         What is being done, in plain text, such as "Unfolding".
     estimate
         Expected seconds. It is shown, and lets a quick job pass long ones.
+    keep
+        False keeps the result out of the shared cache, so that it is freed with its browser tab.
     """
-    who, group, call = visitor(), _batch.get(), Call(task, args, kwargs)
+    who, group, call = visitor(), _batch.get(), Call(task, args, kwargs, keep)
     ticket = scheduler().request(who, slot, call, estimate, _page_run.get())
     job, is_new, ticket.awaited = ticket.job, not ticket.awaited, True
     if job and is_new and (job.expected or 0) <= scheduler().settings.quick:
@@ -96,18 +105,18 @@ def background(
         if outcome is None and job and group:
             display.placeholder(label, job)
         elif outcome is None:
-            display.watch(slot, label, [ticket], 1, estimate)
+            display.watch(slot, label, {slot: ticket}, 1, estimate)
         elif outcome.kind not in ("done", "settled"):
             display.explain(slot, label, outcome)
     if group:
         group.tickets[slot] = ticket
         if outcome is None:
-            group.pending.append(ticket)
+            group.pending[slot] = ticket
     return pickle.loads(outcome.result) if outcome and outcome.result else None
 
 
 @contextmanager
-def batch(label: str) -> Iterator[None]:
+def batch(label: str, on_poll: display.OnPoll | None = None) -> Iterator[None]:
     """Give all `background` calls within one progress bar and one Cancel, drawn here.
 
     Each call then draws only a short line, or its failure, and the page reruns as each job ends::
@@ -116,6 +125,9 @@ def batch(label: str) -> Iterator[None]:
             for name, cell in zip(names, cells):
                 with cell:
                     result = background(f"compare:{name}", embed, X, name, label=name)
+
+    While jobs are pending, `on_poll` is called beneath the bar twice a second, and may draw there.
+    It is given, by slot, what each running task last passed to `Progress.publish`.
     """
     header, group = st.container(), _Batch(time.monotonic() + _MOMENT_SECONDS)
     token = _batch.set(group)
@@ -127,7 +139,7 @@ def batch(label: str) -> Iterator[None]:
     cancelled = [s for s, o in outcomes.items() if o and o.kind in ("stopped", "partial", "busy")]
     with header:
         if group.pending:
-            display.watch(label, label, group.pending, len(group.tickets), None)
+            display.watch(label, label, group.pending, len(group.tickets), None, on_poll)
         elif len(cancelled) > 1:
             display.run_again(label, cancelled, "Run all again")
 

@@ -160,6 +160,8 @@ class Pool:
                 self._discard(worker, Outcome("failed", message=_cause_of_death(*details)))
             elif kind == "listening" and worker.job:
                 worker.job.listening = True
+            elif kind == "published" and worker.job:
+                worker.job.published = details[0]
             elif kind == "progress" and worker.job:
                 worker.job.fraction, worker.job.text = details
 

@@ -51,6 +51,12 @@ class Progress:
         self._fraction, self._text = fraction, text
         self._report(fraction, text)
 
+    def publish(self, value: object) -> None:
+        """Offer the page something to show meanwhile, through the `on_poll` of its `batch`.
+
+        Only the latest value is kept, until the job ends. The page looks twice a second.
+        """
+
     def callback(self, iterate: Iterate) -> bool | Literal["settled"]:
         """Report a solver's iterate and pass on Cancel: ``fit(X, callback=progress.callback)``.
 

@@ -162,7 +162,7 @@ class Scheduler:
             size = len(pickled) + sum(memoryview(array).nbytes for array in arrays)
             kind = (name, size.bit_length())
             expected = self._seconds.get(kind) if estimate is None else estimate
-            self._jobs[key, is_proof] = Job(key, name, packed, expected, kind, is_proof)
+            self._jobs[key, is_proof] = Job(key, name, packed, expected, kind, is_proof, call.keep)
         ticket.job = self._jobs[key, is_proof]
         ticket.job.tickets.add(ticket)
         return ticket
@@ -255,9 +255,9 @@ class Scheduler:
         seconds = 0.0 if job.started is None else time.monotonic() - job.started
         logger.info("job %s %s in %.2f s: %s", job.key[:8], outcome.kind, seconds, job.name)
         self._close_to_newcomers(job)
-        if outcome.kind == "done":
+        if outcome.kind == "done" and job.keep:
             self.cache.put(job.key, outcome.result)
-        elif outcome.kind == "settled":
+        elif outcome.kind == "settled" and job.keep:
             self.cache.put(f"{job.key}:settled", outcome.result)
         if outcome.kind in ("done", "settled") or seconds > self.settings.quick:
             self._seconds[job.kind] = seconds

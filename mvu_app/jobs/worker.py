@@ -4,7 +4,7 @@ Messages are pickled tuples on the standard pipes. `multiprocessing` will not do
 server is unsafe, and spawning re-runs ``__main__``, which Streamlit replaces with the current page.
 
 In:  ("run", call, buffers, threads, picture_first), ("threads", n), ("stop",)
-Out: ("ready",), ("progress", fraction, text), ("listening",),
+Out: ("ready",), ("progress", fraction, text), ("published", value), ("listening",),
      ("outcome", kind, result, message)
 """
 
@@ -60,6 +60,9 @@ class Execution(Progress):
         self._share_cores()
         self._stop_seen = self.stop_asked
         return self._stop_seen
+
+    def publish(self, value: object) -> None:
+        send(self._outbox, "published", value)
 
     def _report(self, fraction: float | None, text: str) -> None:
         self._share_cores()
@@ -150,12 +153,15 @@ def _lower_priority() -> None:
 
 
 def preload(ending: str = "") -> None:
-    """Import the features' modules whose names end so, before anybody waits for them."""
-    for path in sorted((Path(__file__).parents[1] / "features").glob(f"*/*{ending}.py")):
+    """Import every task, and the features' modules whose names end so, before they are awaited."""
+    app = Path(__file__).parents[1]
+    for path in [*sorted(app.glob("*/tasks.py")), *sorted(app.glob(f"features/*/*{ending}.py"))]:
         if path.stem != "__init__":
             # A module that cannot be imported says so to the first user who needs it.
             with contextlib.suppress(Exception):
-                importlib.import_module(f"mvu_app.features.{path.parent.name}.{path.stem}")
+                importlib.import_module(
+                    ".".join(path.relative_to(app.parent).with_suffix("").parts)
+                )
 
 
 def _warm_up() -> None:

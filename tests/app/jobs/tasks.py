@@ -30,6 +30,7 @@ def gated(progress, folder, name, listen=True):
     while not Path(folder, name).exists():
         if listen and progress.cancelled:
             return f"part of {name}"
+        progress.publish([name])
         progress.update(0.5, f"working on {name}")
         time.sleep(0.01)
     return f"all of {name}"

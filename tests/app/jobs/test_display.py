@@ -6,10 +6,11 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from mvu_app.jobs import session
+from mvu_app.jobs.model import Call
 from mvu_app.jobs.testing import settle
 from mvu_app.ui.text import markdown
 from tests.app.jobs import tasks
-from tests.app.jobs.conftest import LONG, TIMEOUT, until
+from tests.app.jobs.conftest import LONG, TIMEOUT, outcome, until
 
 
 def script():
@@ -20,7 +21,8 @@ def script():
     from mvu_app.jobs import background, batch, page_run
 
     calls, estimate = st.session_state.calls, st.session_state.estimate
-    with page_run(), batch("All") if len(calls) > 1 else nullcontext():
+    together = batch("All", lambda latest: st.session_state.update(latest=latest))
+    with page_run(), together if len(calls) > 1 else nullcontext():
         for slot, (task, *args) in enumerate(calls):
             st.text(background(str(slot), task, *args, label=f"Job {slot}", estimate=estimate))
 
@@ -193,3 +195,18 @@ def test_proofs_run_at_a_lower_priority_and_accelerate_is_limited(page):
     tickets = app.session_state[session.VISITOR].tickets.values()
     picture, proof = (pickle.loads(ticket.outcome.result) for ticket in tickets)
     assert proof[0] == min(picture[0] + 5, 19) and picture[1] == proof[1] == "1"
+
+
+def test_a_batch_is_shown_what_its_running_jobs_publish(desk, page):
+    app = page("a", "b")
+    until(lambda: any(job.published for job in desk.running()))
+    assert app.run().session_state.latest == {"0": ["a"]}
+    desk.open("a")
+    until(lambda: any(job.published == ["b"] for job in desk.running()))
+    assert app.run().session_state.latest == {"1": ["b"]}
+
+
+def test_a_result_that_is_not_to_be_kept_is_computed_for_each_visitor(desk):
+    call = Call(tasks.token, ("private",), {}, keep=False)
+    first, second = (outcome(desk.scheduler.request(desk.visitor(), "s", call)) for _ in range(2))
+    assert first.kind == second.kind == "done" and first.result != second.result
