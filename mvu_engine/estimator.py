@@ -1,5 +1,7 @@
-"""What the estimators that embed rows have in common."""
+"""What the estimators have in common."""
 
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -10,10 +12,38 @@ from sklearn.utils.validation import check_is_fitted
 
 from mvu_engine.graph import Points
 from mvu_engine.out_of_sample import make_map
-from mvu_engine.validation import check_points, with_metric_tags
+from mvu_engine.validation import check_points, refuse_masked, with_metric_tags
 
 
-class Embedder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class Estimator(BaseEstimator):
+    """A scikit-learn estimator that a failed fit leaves as it was.
+
+    Every subclass's `fit` is wrapped to that end. It must bind new objects to its attributes, and
+    not change those of the earlier fit in place.
+    """
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for name in {"fit", "fit_pairs"} & set(vars(cls)):
+            setattr(cls, name, _all_or_nothing(vars(cls)[name]))
+
+
+def _all_or_nothing(fit: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(fit)
+    def guarded(self: Estimator, *arguments: Any, **keywords: Any) -> Any:
+        for name, values in (*zip("Xy", arguments, strict=False), *keywords.items()):
+            refuse_masked(name, values)
+        before = dict(vars(self))
+        try:
+            return fit(self, *arguments, **keywords)
+        except BaseException:  # Ctrl-C too
+            self.__dict__ = before
+            raise
+
+    return guarded
+
+
+class Embedder(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):
     """A scikit-learn transformer whose `fit` leaves the coordinates in `embedding_`."""
 
     embedding_: np.ndarray

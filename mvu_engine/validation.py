@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection
+from dataclasses import is_dataclass
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -25,6 +26,7 @@ Matrix: TypeAlias = np.ndarray | sparse.csr_array
 def as_matrix(X: ArrayLike | Matrix) -> Matrix:
     """X in float64: an array or, if X is sparse, CSR with sorted indices and no stored zeros."""
     if not sparse.issparse(X):
+        refuse_masked("X", X)
         return np.asarray(X, dtype=np.float64)
     rows = sparse.csr_array(X, dtype=np.float64, copy=True)
     rows.sum_duplicates()
@@ -49,12 +51,44 @@ def stored_values(X: Any) -> np.ndarray:
     return X.data if sparse.issparse(X) else X
 
 
-def check_points(estimator: Any, X: ArrayLike, reset: bool = True) -> Matrix:
+def refuse_masked(name: str, values: Any) -> None:
+    """NumPy's conversions drop a mask in silence, which would bring the hidden values into use."""
+    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
+        rows = np.unique(np.nonzero(np.atleast_1d(values.mask))[0])
+        raise InputError(
+            f"{name} has masked values in {rows.size:,} of its rows, first at index {rows[0]}. "
+            f"Drop those rows, or say what stands in for the values with {name}.filled(...)."
+        )
+
+
+def rows_of(estimator: Any, X: Any) -> Any:
+    """The rows of a `Dataset` or `Prepared`, which must have the estimator's metric; or else X."""
+    data = getattr(X, "dataset", X) if is_dataclass(X) else None
+    if data is None or not hasattr(data, "X"):
+        return X
+    if data.metric != (own := getattr(estimator, "metric", "euclidean")):
+        remedy = "Prepare the data for that metric"
+        if "metric" in estimator.get_params(deep=False):
+            remedy = f"Give it metric={data.metric!r}"
+        if data.metric != "precomputed":
+            remedy += f", or pass the data's X to measure its rows as {own!r}"
+        raise InputError(
+            f"The data has the metric {data.metric!r}, but this {type(estimator).__name__} uses "
+            f"{own!r}. {remedy}."
+        )
+    return data.X
+
+
+def check_points(estimator: Any, X: Any, reset: bool = True, *, allow_nan: bool = False) -> Matrix:
     """X as finite (n, d) float64 rows. `reset` is True in `fit` and False in `transform`.
 
     Sparse rows stay sparse. They are taken if the estimator's tag `input_tags.sparse` is set.
+    With `allow_nan`, blanks pass, and masked values become blanks.
     """
-    tags = get_tags(estimator).input_tags
+    X, tags = rows_of(estimator, X), get_tags(estimator).input_tags
+    if allow_nan and np.ma.isMaskedArray(X):
+        X = X.astype(float).filled(np.nan)
+    refuse_masked("X", X)
     if sparse.issparse(X) and not (tags.sparse or tags.pairwise):
         raise InputError(f"{type(estimator).__name__} cannot take sparse data. Pass X.toarray().")
     try:
@@ -65,8 +99,9 @@ def check_points(estimator: Any, X: ArrayLike, reset: bool = True) -> Matrix:
         raise InputError(str(error)) from error
     points = as_matrix(points)
     values = stored_values(points)
+    values = values[~np.isnan(values)] if allow_nan else values
     if not -LARGEST_VALUE <= values.min(initial=0) <= values.max(initial=0) <= LARGEST_VALUE:
-        _refuse_values(points)
+        _refuse_values(points, allow_nan)
     if reset and points.shape[0] < 2:
         raise InputError("X has only 1 sample. An embedding needs at least two different rows.")
     return points
@@ -79,7 +114,7 @@ def with_metric_tags(tags: Tags, metric: str) -> Tags:
     return tags
 
 
-def _refuse_values(X: Matrix) -> None:
+def _refuse_values(X: Matrix, allow_nan: bool) -> None:
     entries = sparse.coo_array(X)
     for fault, is_faulty, remedy in (
         ("NaN", np.isnan, "Drop those rows or impute the missing values"),
@@ -87,7 +122,7 @@ def _refuse_values(X: Matrix) -> None:
         (f"values beyond ±{LARGEST_VALUE:g}", lambda v: abs(v) > LARGEST_VALUE, "Rescale the data"),
     ):
         rows = np.unique(entries.row[is_faulty(entries.data)])
-        if rows.size:
+        if rows.size and not (allow_nan and fault == "NaN"):
             raise InputError(
                 f"X contains {fault} in {rows.size} of its {X.shape[0]} rows, "
                 f"first at index {rows[0]}. {remedy}."
