@@ -4,6 +4,7 @@ import argparse
 import warnings
 
 import numpy as np
+from scipy.signal import lfilter
 
 from benchmarks.data import add_data_option, public_file
 from mvu_engine import DataNotice
@@ -12,6 +13,7 @@ from mvu_engine.monitoring import MahalanobisMonitor, PCAMonitor, ProcessMonitor
 from mvu_engine.monitoring.base import Monitor
 
 FAULTS = ("bias", "drift", "overload")
+Pair = tuple[float, float]
 
 
 def monitors(n_components: int) -> dict[str, Monitor]:
@@ -54,6 +56,35 @@ def false_alarms(n_seeds: int) -> None:
         print(f"| {n_rows:,} | {rate:.1%} | {np.mean(found):.2%} | {spread} |")
 
 
+def slow_process(rng: np.random.Generator, mixing: np.ndarray, n: int, memory: Pair) -> np.ndarray:
+    """Ten sensors of three settings. Settings and noise are AR(1), with these coefficients."""
+
+    def wander(width: int, phi: float) -> np.ndarray:
+        shocks = rng.standard_normal((n + 1000, width))
+        return lfilter([np.sqrt(1 - phi**2)], [1, -phi], shocks, axis=0)[1000:]
+
+    return wander(3, memory[0]) @ mixing + 0.4 * wander(10, memory[1])
+
+
+def autocorrelated(n_seeds: int) -> None:
+    """MVU's monitor, learnt from 500 rows with 1% asked for, on five runs of 500 for each seed."""
+    print("\n| Settings, noise | False alarms | 90th percentile | Called faulty | Bias found |")
+    print("|---|---|---|---|---|")
+    for memory in ((0, 0), (0.9, 0.9), (0.97, 0.97), (0.99, 0.5)):
+        rates, called, found = [], [], []
+        for seed in range(n_seeds):
+            rng = np.random.default_rng(seed)
+            mixing = rng.standard_normal((3, 10))
+            normal, *runs = (slow_process(rng, mixing, 500, memory) for _ in range(6))
+            monitor = ProcessMonitor(3).fit(normal)
+            rates.append(alarms(monitor, np.vstack(runs)))
+            called += [monitor.check(run).onset is not None for run in runs]
+            runs[0][250:, 4] += 5
+            found.append(monitor.check(runs[0]).blamed == ["x5"])
+        figures = np.mean(rates), np.quantile(rates, 0.9), np.mean(called), np.mean(found)
+        print(f"| {memory} | {' | '.join(f'{figure:.1%}' for figure in figures)} |")
+
+
 def tennessee_eastman() -> None:
     if (file := public_file("tennessee_eastman.npz")) is None:
         return
@@ -80,4 +111,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", DataNotice)
     simulated(n_seeds)
     false_alarms(n_seeds)
+    autocorrelated(3 * n_seeds)
     tennessee_eastman()

@@ -2,15 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from mvu_engine import sdp
+from mvu_engine import sdp, wording
 from mvu_engine.errors import InputError
+from mvu_engine.estimator import Estimator
+from mvu_engine.monitoring.diagnosis import Diagnosis, Judge
+from mvu_engine.monitoring.limits import FOLDS, autocorrelation_times, dependent_limits, folds
 from mvu_engine.validation import (
     check_points,
     check_positive,
@@ -19,9 +22,11 @@ from mvu_engine.validation import (
     with_metric_tags,
 )
 
-FOLDS = 5
 MIN_ROWS = 4 * FOLDS
-_ROUNDING = 1e-12  # a statistic of standardised rows that is below this is zero
+_MOVED = 10.0  # what a change in a constant column adds to the last statistic, in limits
+_FEW_INDEPENDENT = 20
+
+Columns = Sequence[int | str] | str
 
 
 class Model(Protocol):
@@ -31,10 +36,11 @@ class Model(Protocol):
         """(q, statistics, d) each variable's part of each statistic."""
 
 
-class Monitor(BaseEstimator, ABC):
+class Monitor(Estimator, ABC):
     """The base of the monitors. `ProcessMonitor` documents the arguments and attributes."""
 
     false_alarm_rate: float
+    ignore: Columns = "auto"
     _model: Model
     statistic_names: tuple[str, ...] = ("T²", "Q")
 
@@ -42,26 +48,43 @@ class Monitor(BaseEstimator, ABC):
         """Learn from (n, d) rows of normal running, in time order. `y` is ignored."""
         rows = self._checked(X, reset=True)
         _require_enough_rows(len(rows), self.false_alarm_rate)
-        varies = np.ptp(rows, axis=0) > 0
-        if not varies.any():
-            raise InputError("All normal rows are equal. Choose columns whose values vary.")
-        self.mean_, self.scale_ = rows.mean(axis=0), np.where(varies, rows.std(axis=0), 1.0)
+        self._names = _column_names(getattr(X, "dataset", X), self, rows.shape[1])
         self.notes_: list[str] = []
-        if not varies.all():
-            self.notes_.append(
-                f"Columns that are constant in normal running: {(~varies).sum():,}. They cannot "
-                "be standardised, so a change in them counts in their own units."
-            )
-        Z = (rows - self.mean_) / self.scale_
+        varies = self._choose_columns(rows)
+        self.mean_, self.scale_ = rows.mean(axis=0), np.where(varies, rows.std(axis=0), 1.0)
+        self._varies = varies
+        Z = (rows - self.mean_) / self.scale_ * varies
         self._prepare(Z, callback)
         self._model = self._learn(Z, np.arange(len(Z)))
-        self.limits_ = control_limits(self._held_out_statistics(Z), self.false_alarm_rate)
+        statistics = self._held_out_statistics(Z)
+        self.limits_, self._memory = dependent_limits(statistics, self.false_alarm_rate)
+        times = autocorrelation_times(Z)
+        if (worth := len(Z) / times.max()) < _FEW_INDEPENDENT < len(Z) / 4:
+            self.notes_.append(
+                f"{wording.quote(self._names[times.argmax()], 200)} changes so slowly that the "
+                f"{len(Z):,} normal rows are worth about {worth:.0f} independent readings of it. "
+                "The limits allow for that, but a longer normal run would make them surer."
+            )
         return self
+
+    def check(self, X: ArrayLike) -> Diagnosis:
+        """Judge a run in time order: from which row alarms persist, and what is to blame.
+
+        A row with a blank (NaN or masked) is not checked, and the diagnosis warns of it.
+        """
+        Z = self._standardised(X, allow_nan=True)
+        judge = Judge(
+            lambda Z: self._contributions(Z) / self.limits_[:, None],
+            self.limits_,
+            self._names,
+            self.false_alarm_rate,
+            self._memory,
+        )
+        return judge.diagnose(Z)
 
     def contributions(self, X: ArrayLike) -> np.ndarray:
         """(q, statistics, d) each variable's part of each statistic. They sum to `statistics`."""
-        Z = self._standardised(X)
-        return self._model.contributions(Z)
+        return self._contributions(self._standardised(X))
 
     def statistics(self, X: ArrayLike) -> np.ndarray:
         """A row for each row of X, and a column for each of `statistic_names`."""
@@ -71,12 +94,40 @@ class Monitor(BaseEstimator, ABC):
         """(q,) 1 for a normal row, or −1 for an alarm: some statistic is above its limit."""
         return np.where((self.statistics(X) > self.limits_).any(axis=1), -1, 1)
 
-    def _standardised(self, X: ArrayLike) -> np.ndarray:
-        check_is_fitted(self, "limits_")
-        return (self._checked(X, reset=False) - self.mean_) / self.scale_
+    def _contributions(self, Z: np.ndarray) -> np.ndarray:
+        parts = self._model.contributions(Z * self._varies) * self._varies
+        # Single precision, in which many files hold their numbers, keeps seven digits.
+        moved = ~self._varies & (abs(Z) > 1e-6 * abs(self.mean_))
+        parts[:, -1] += _MOVED * self.limits_[-1] * moved
+        return parts
 
-    def _checked(self, X: ArrayLike, reset: bool) -> np.ndarray:
-        rows = check_points(self, X, reset)
+    def _choose_columns(self, rows: np.ndarray) -> np.ndarray:
+        """(d,) the columns to model. Of the rest, `ignored_` are not watched at all."""
+        self.ignored_ = _ignored(self.ignore, rows, self._names)
+        constant = (np.ptp(rows, axis=0) == 0) & ~self.ignored_
+        if (constant | self.ignored_).all():
+            but = " but for the ignored columns" if self.ignored_.any() else ""
+            raise InputError(f"All normal rows are equal{but}. Choose columns whose values vary.")
+        named = np.array(self._names, dtype=object)
+        if constant.any():
+            self.notes_.append(
+                "Any change raises an alarm in what is constant in normal running: "
+                f"{wording.names([*named[constant]])}."
+            )
+        if isinstance(self.ignore, str) and self.ignored_.any():
+            self.notes_.append(
+                "Taken for a time or a counter, which only moves one way, and not monitored: "
+                f"{wording.names([*named[self.ignored_]])}."
+            )
+        return ~constant & ~self.ignored_
+
+    def _standardised(self, X: ArrayLike, allow_nan: bool = False) -> np.ndarray:
+        check_is_fitted(self, "limits_")
+        Z = (self._checked(X, False, allow_nan) - self.mean_) / self.scale_
+        return np.where(self.ignored_, 0.0, Z)
+
+    def _checked(self, X: ArrayLike, reset: bool, allow_nan: bool = False) -> np.ndarray:
+        rows = check_points(self, X, reset, allow_nan=allow_nan)
         n, d = rows.shape
         require_memory(
             64.0 * n * d, f"Monitoring {n:,} × {d:,} values", "Give fewer rows or columns."
@@ -84,14 +135,9 @@ class Monitor(BaseEstimator, ABC):
         return dense(rows)
 
     def _held_out_statistics(self, Z: np.ndarray) -> np.ndarray:
-        """Each row's statistics, by a model that was learnt without it."""
-        everyone = np.arange(len(Z))
-        # Whole stretches are held out, because a row resembles those just before and after it.
+        """Each row's statistics, by a model that was learnt without it or its neighbours."""
         return np.vstack(
-            [
-                self._learn(Z, np.delete(everyone, held)).contributions(Z[held]).sum(axis=2)
-                for held in np.array_split(everyone, FOLDS)
-            ]
+            [self._learn(Z, known).contributions(Z[held]).sum(axis=2) for known, held in folds(Z)]
         )
 
     def _prepare(self, Z: np.ndarray, callback: sdp.Callback | None) -> None:
@@ -105,17 +151,33 @@ class Monitor(BaseEstimator, ABC):
         return with_metric_tags(super().__sklearn_tags__(), "euclidean")
 
 
-def control_limits(statistics: np.ndarray, false_alarm_rate: float) -> np.ndarray:
-    """(s,) limits, of which a new normal row exceeds at least one with the given probability.
+def clocks(rows: np.ndarray) -> np.ndarray:
+    """(d,) the columns that only rise or only fall, so that any later run lies outside their range.
 
-    `statistics` (n, s) come from normal rows that the model has not seen. Each is divided by a high
-    quantile of its own, so that they share the alarms about equally. A new row's largest ratio
-    then exceeds the j-th highest of the n with probability j / (n + 1).
+    One step in a hundred may go back, as when summer time ends.
     """
-    share = min(0.5, max(false_alarm_rate, 10 / len(statistics)))
-    units = np.maximum(np.quantile(statistics, 1 - share, axis=0), _ROUNDING)
-    largest = (statistics / units).max(axis=1)
-    return units * np.quantile(largest, 1 - false_alarm_rate, method="weibull")
+    quarter = max(1, len(rows) // 4)
+    signed = rows * np.sign(rows[-1] - rows[0])
+    steps = np.diff(signed, axis=0)
+    forward, back = (steps > 0).sum(axis=0), (steps < 0).sum(axis=0)
+    apart = signed[-quarter:].min(axis=0) > signed[:quarter].max(axis=0)
+    return (forward >= 10) & (back <= forward / 100) & apart
+
+
+def _ignored(ignore: Columns, rows: np.ndarray, names: list[str]) -> np.ndarray:
+    if isinstance(ignore, str) and ignore == "auto":
+        return clocks(rows)
+    places: dict[object, int] = {key: at for at, name in enumerate(names) for key in (at, name)}
+    if isinstance(ignore, str) or not np.iterable(ignore) or any(c not in places for c in ignore):
+        raise InputError(
+            f"ignore must be 'auto' or a list of the columns' names or indices, not {ignore!r}."
+        )
+    return np.isin(np.arange(len(names)), [places[column] for column in ignore])
+
+
+def _column_names(X: Any, monitor: Monitor, width: int) -> list[str]:
+    names = getattr(monitor, "feature_names_in_", getattr(X, "feature_names", None))
+    return [f"x{at + 1}" for at in range(width)] if names is None else [*map(str, names)]
 
 
 def _require_enough_rows(n_rows: int, false_alarm_rate: float) -> None:

@@ -8,7 +8,7 @@ from scipy import linalg
 
 from mvu_engine import sdp
 from mvu_engine.errors import InputError
-from mvu_engine.monitoring.base import Model, Monitor
+from mvu_engine.monitoring.base import Columns, Model, Monitor
 from mvu_engine.monitoring.models import Ellipsoid, KernelRegression, LinearRegression, Projection
 from mvu_engine.unfolding.mvu import MVU
 from mvu_engine.validation import check_choice, check_count, require_memory
@@ -29,7 +29,7 @@ class _ProjectionMonitor(Monitor):
     def project(self, X: ArrayLike) -> np.ndarray:
         """(q, n_components) the rows' coordinates, of which T² is the Mahalanobis distance."""
         Z = self._standardised(X)
-        return self._model.project(Z)
+        return self._model.project(Z * self._varies)
 
     @abstractmethod
     def _embedding(self, Z: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -73,11 +73,14 @@ class ProcessMonitor(_ProjectionMonitor):
         It takes at least 1 / false_alarm_rate normal rows.
     regression : how a row is rebuilt. "linear" measures Q from a plane, "kernel" from a curved
         surface. "auto" takes the surface if that halves the median Q of held-out rows.
+    ignore : the names or indices of columns that are no sensors. "auto" takes those that only
+        rise or only fall, as times and counters do.
 
     Attributes
     ----------
     limits_ : (2,) the control limits of T² and Q, set on rows held out of the regressions.
     regression_ : "linear" or "kernel".
+    ignored_ : (d,) a mask of the columns that are not monitored.
     mean_, scale_ : (d,) what standardises each column.
     embedding_ : (n, n_components) of the normal rows.
     report_, notes_ : as for `MVU`.
@@ -90,15 +93,17 @@ class ProcessMonitor(_ProjectionMonitor):
         false_alarm_rate: float = 0.01,
         *,
         regression: str = "auto",
+        ignore: Columns = "auto",
     ) -> None:
         self.n_components = n_components
         self.n_neighbors = n_neighbors
         self.false_alarm_rate = false_alarm_rate
         self.regression = regression
+        self.ignore = ignore
 
     def _prepare(self, Z: np.ndarray, callback: sdp.Callback | None) -> None:
         self._check(Z)
-        model = MVU(self.n_components, self.n_neighbors).fit(Z, callback=callback)
+        model = MVU(self.n_components, self.n_neighbors).fit(Z[:, self._varies], callback=callback)
         self.embedding_, self.report_ = model.embedding_, model.report_
         self.notes_ += model.notes_
         self._choose_regression(Z)
@@ -114,11 +119,17 @@ class PCAMonitor(_ProjectionMonitor):
     """
 
     def __init__(
-        self, n_components: int = 2, false_alarm_rate: float = 0.01, *, regression: str = "linear"
+        self,
+        n_components: int = 2,
+        false_alarm_rate: float = 0.01,
+        *,
+        regression: str = "linear",
+        ignore: Columns = "auto",
     ) -> None:
         self.n_components = n_components
         self.false_alarm_rate = false_alarm_rate
         self.regression = regression
+        self.ignore = ignore
 
     def _prepare(self, Z: np.ndarray, callback: sdp.Callback | None) -> None:
         self._check(Z)
@@ -134,8 +145,9 @@ class MahalanobisMonitor(Monitor):
 
     statistic_names = ("D²",)
 
-    def __init__(self, false_alarm_rate: float = 0.01) -> None:
+    def __init__(self, false_alarm_rate: float = 0.01, *, ignore: Columns = "auto") -> None:
         self.false_alarm_rate = false_alarm_rate
+        self.ignore = ignore
 
     def _prepare(self, Z: np.ndarray, callback: sdp.Callback | None) -> None:
         what = f"The covariance of {Z.shape[1]:,} columns"

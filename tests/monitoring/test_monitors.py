@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 from mvu_engine import InputError, ProcessMonitor, TooLargeError
 from mvu_engine.datasets.process import SENSORS, reactor
 from mvu_engine.monitoring import MahalanobisMonitor, PCAMonitor
-from mvu_engine.monitoring.base import control_limits
+from mvu_engine.monitoring.limits import control_limits
 
 NORMAL, FAULTY = reactor(200).X, reactor(100, "bias", seed=1).X
 SCALER = StandardScaler().fit(NORMAL)
@@ -103,6 +103,11 @@ def test_tennessee_eastman(shared):
     ):
         limits = np.quantile(model.fit(data["train"]).statistics(normal), 0.99, axis=0)
         assert (model.statistics(faulty) > limits).mean(axis=0) == pytest.approx(expected, abs=0.01)
+        assert np.mean(model.predict(normal) < 0) < 0.017
+        assert model.check(normal).sentence.startswith("Alarms are at chance level")
+        # In run 4 the cooling water warms, and its valve, the 51st variable, opens to make up.
+        found = model.check(data["runs"][4])
+        assert found.onset == pytest.approx(160, abs=5) and found.blamed == ["x51"]
 
 
 @pytest.mark.parametrize(
