@@ -8,24 +8,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mvu_engine import wording
+from mvu_engine.eigen.kernel_pca import centered
+from mvu_engine.eigen.scaling import coordinates
+from mvu_engine.elastic.neighbors import measured_neighbors
 from mvu_engine.errors import InputError
-from mvu_engine.estimator import Embedder
+from mvu_engine.estimator import MappedEmbedder
 from mvu_engine.graph import distinct_points
-from mvu_engine.tsne import neighbor_table, standardized_coordinates
+from mvu_engine.tsne import MAP_NEIGHBORS
 from mvu_engine.validation import check_count, check_fraction, check_points
 
 
-class UMAP(Embedder):
-    """Uniform manifold approximation and projection. This wrapper cannot place new rows.
+class UMAP(MappedEmbedder):
+    """Uniform manifold approximation and projection.
 
     The first fit in a process takes many seconds longer, while umap-learn compiles itself.
+    `transform` is the engine's kernel mapping, which takes every metric, and not umap-learn's own.
 
     Parameters
     ----------
     n_components : columns of the embedding.
     n_neighbors : the size of a neighbourhood. As in umap-learn, it counts the point itself.
     min_dist : from 0 to 1, how far apart the nearest points are drawn.
-    random_state : seeds the start and the descent.
+    random_state : seeds the start and the descent. With None, umap-learn uses every core.
     metric : as in `MVU`.
 
     Attributes
@@ -63,7 +67,10 @@ class UMAP(Embedder):
         if k < self.n_neighbors:
             self.notes_.append(f"n_neighbors was lowered to {k} to suit {n} distinct rows.")
         # Given the neighbours, umap-learn need not compile a search of its own.
-        neighbors, distances = neighbor_table(points, k - 1)
+        others, squared, notes = measured_neighbors(points, k - 1)
+        self.notes_ += notes
+        neighbors = np.column_stack([np.arange(n), others])
+        distances = np.sqrt(np.pad(squared, ((0, 0), (1, 0))))
         with warnings.catch_warnings(action="ignore"):  # of options that are not offered here
             from umap import UMAP as Model
 
@@ -73,9 +80,11 @@ class UMAP(Embedder):
                 min_dist=self.min_dist,
                 init="spectral" if n > self.n_components + 1 else "random",
                 random_state=self.random_state,
-                precomputed_knn=(neighbors, distances.astype(np.float32)),
+                precomputed_knn=(neighbors, (distances / distances.mean()).astype(np.float32)),
             )
             # The coordinates only place the graph's connected components relative to one another.
-            Y = model.fit_transform(standardized_coordinates(points))
-        self.embedding_ = Y.astype(float)[points.inverse]
+            # Single precision would lose very large or small units.
+            data = centered(coordinates(points.space), points.weights)
+            Y = model.fit_transform(data / (data.std() or 1.0))
+        self._keep(points, Y.astype(float), "kernel_mapping", MAP_NEIGHBORS)
         return self

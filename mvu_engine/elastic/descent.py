@@ -1,20 +1,69 @@
-"""L-BFGS for a function whose value and gradient are only approximate.
+"""The descent of t-SNE and Elastic MVU: L-BFGS on the logarithm of the repulsion, plus springs.
 
-SciPy's L-BFGS-B gives up on such a function, and its own work per step exceeds the function's.
+Value and gradient are only approximate. SciPy's L-BFGS-B gives up on such a function, and its own
+work per step exceeds the function's.
 """
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from itertools import count, islice
 
 import numpy as np
 from scipy.linalg.blas import daxpy, ddot
 
+from mvu_engine.elastic.forces import Springs, is_compiled, repulsion, tree_order
+from mvu_engine.sdp.dense import one_thread
+
 Function = Callable[[np.ndarray], tuple[float, np.ndarray]]
 _Pair = tuple[np.ndarray, np.ndarray, float]  # a step, the change in the gradient, their product
 
+ROUND = 10
+"""The steps from one iterate that is shown to the next."""
+_REORDER = 10  # evaluations for which one tree order serves
 _MEMORY = 6
 _TRIALS = 10
 _NOISE = 1e-2  # a rise in value that the approximation can explain
+
+
+def minimize(
+    Y: np.ndarray,
+    springs: Springs,
+    c: float,
+    steps: int,
+    *,
+    coarsest: float = 0.8,
+    power: float = 1.0,
+    further: Function | None = None,
+) -> Iterator[tuple[np.ndarray, float, int]]:
+    """Every tenth of up to `steps` iterates from the (n, p) Y, with its value and number.
+
+    `c` and `power` are the repulsion's, and `coarsest` is its θ for many points. `further` is a
+    third term, a function of Y.
+    """
+    shape, order, calls = Y.shape, np.empty(len(Y), np.int32), count()
+    # Few points can afford sums that are nearly exact, and their tight clusters need them.
+    theta = min(coarsest, len(Y) ** 0.5 / (200 if is_compiled(Y) else 80))
+
+    def evaluate(x: np.ndarray) -> tuple[float, np.ndarray]:
+        Y = x.reshape(shape).astype(np.float32)
+        if (call := next(calls)) % _REORDER == 0 or call in (2, 5):  # the first steps are long
+            order[:] = tree_order(Y)
+        total, push = repulsion(Y, order, c, theta, power)
+        terms = [springs(Y), *([further(x.reshape(shape))] if further else [])]
+        value, gradient = np.log(total), push.ravel() / total
+        for term, slopes in terms:
+            value, gradient = value + term, daxpy(slopes.ravel(), gradient)
+        return float(value), gradient
+
+    scales = np.repeat(1 / springs.stiffness(), shape[1])
+    iterates = enumerate(islice(descend(evaluate, Y.ravel(), scales), steps), 1)
+    while True:
+        with one_thread():  # the BLAS sums in one order, so that results repeat
+            last = deque(islice(iterates, ROUND), maxlen=1)
+        if not last:
+            return
+        number, (x, value) = last[0]
+        yield x.reshape(shape), value, number
 
 
 def descend(

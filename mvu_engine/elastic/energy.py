@@ -6,14 +6,12 @@ units of the median ℓ, and m edges:
     E = log Σ_{i≠j} 1 / (c² + d_ij²)  +  (w / m) Σ_e log(1 + (d_e / ℓ_e − 1)² / c²)
 """
 
-from collections import deque
 from collections.abc import Iterator
-from itertools import count, islice
 
 import numpy as np
 
-from mvu_engine.elastic.descent import descend
-from mvu_engine.elastic.forces import repulsion, springs, tree_order
+from mvu_engine.elastic.descent import ROUND, minimize
+from mvu_engine.elastic.forces import Springs
 from mvu_engine.graph import Graph
 from mvu_engine.graph.space import squared_norms
 
@@ -26,8 +24,6 @@ TORN = 5.0
 _WEIGHTS = (16.0, 16.0, 16.0, 4.0, 2.0, 1.3)  # w at each stage
 _WIDTHS = (0.1, 0.3, 1.0, 2.0, 3.0, 3.0)  # c
 _ROUNDS = (6, 6, 6, 6, 10, 20)
-_ROUND = 10  # steps
-_REORDER = 10  # evaluations for which one tree order serves
 _SHORTEST = 0.01  # nearly equal rows would otherwise be springs of enormous stiffness
 
 
@@ -45,7 +41,7 @@ class Energy:
         self._edges = edges.astype(np.int32)
         self._unit = float(np.median(lengths) or lengths.max())
         self._inverse_lengths = 1 / np.maximum(lengths / self._unit, _SHORTEST)
-        self._stiffness = np.bincount(edges.ravel(), np.repeat(self._inverse_lengths**2, 2))
+        self._springs = Springs(len(graph.points), edges)
 
     def stretches(self, Y: np.ndarray) -> np.ndarray:
         """(m,) d / ℓ."""
@@ -60,21 +56,10 @@ class Energy:
     def minimize(self, Y: np.ndarray, elasticity: float) -> Iterator[tuple[np.ndarray, float]]:
         """Every tenth iterate of one stage from Y, with its energy."""
         w, c = constants(elasticity)
-        weight, shape = w / len(self._edges), Y.shape
+        m = len(self._edges)
+        self._springs.set(np.full(m, w / m), self._inverse_lengths / c, 1 / c)
         # Points that coincide, or lie exactly on a line, would never part without a little noise.
-        start = Y / self._unit + 1e-4 * np.random.default_rng(0).standard_normal(shape)
-        order, calls = np.empty(len(Y), np.int64), count()
-
-        def evaluate(x: np.ndarray) -> tuple[float, np.ndarray]:
-            Y = x.reshape(shape)
-            if (call := next(calls)) % _REORDER == 0 or call in (2, 5):  # the first steps are long
-                order[:] = tree_order(Y)
-            total, push = repulsion(Y, order, c)
-            tension, pull = springs(Y, self._edges, self._inverse_lengths, c)
-            return np.log(total) + weight * tension, (push / total + weight * pull).ravel()
-
-        scales = np.repeat(c * c / (2 * weight * self._stiffness), shape[1])
-        steps = descend(evaluate, start.ravel(), scales)
-        for _ in range(round(np.interp(elasticity, STAGES, _ROUNDS))):
-            for x, value in deque(islice(steps, _ROUND), maxlen=1):
-                yield self._unit * x.reshape(shape), float(value)
+        start = Y / self._unit + 1e-4 * np.random.default_rng(0).standard_normal(Y.shape)
+        steps = ROUND * round(np.interp(elasticity, STAGES, _ROUNDS))
+        for found, value, _ in minimize(start, self._springs, c, steps):
+            yield self._unit * found, value

@@ -2,23 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from numbers import Real
-from time import perf_counter
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mvu_engine.eigen.kernel_pca import Factor, centered
+from mvu_engine.eigen.kernel_pca import centered
 from mvu_engine.elastic.choice import choose_stage, neighbor_score
 from mvu_engine.elastic.energy import KEEPS_LENGTHS, STAGES, Energy
+from mvu_engine.elastic.watcher import STOPPED, Watcher
 from mvu_engine.errors import InputError
 from mvu_engine.estimator import MappedEmbedder
-from mvu_engine.graph import Points
 from mvu_engine.out_of_sample import MAPS
-from mvu_engine.sdp import Callback, Iterate, Step
-from mvu_engine.sdp.dense import one_thread
+from mvu_engine.sdp import Callback
 from mvu_engine.unfolding.mvu import MVU
 from mvu_engine.validation import check_choice, check_points
 
@@ -97,7 +94,7 @@ class ElasticMVU(MappedEmbedder):
         elasticities = self._elasticities()
         check_choice("out_of_sample", self.out_of_sample, ("auto", *MAPS))
         rows = check_points(self, X)
-        watcher = _Watcher(callback)
+        watcher = Watcher(callback)
         start = MVU(self.n_components, self.n_neighbors, solver="low_rank", metric=self.metric)
         start.fit(
             rows, callback=lambda it: watcher.show(it) or watcher.iteration >= _START_ITERATIONS
@@ -106,9 +103,10 @@ class ElasticMVU(MappedEmbedder):
         energy = Energy(graph)
         Y, path = start.embedding_[points.first], []
         for elasticity in elasticities:
-            if elasticity > 0:
-                with one_thread():  # sums in one order, so that results repeat
-                    Y = watcher.run(energy, Y, elasticity, points)
+            for found, value in energy.minimize(Y, elasticity) if elasticity else ():
+                Y = centered(found, points.weights)
+                if watcher.show_picture(Y, -value, points, energy.stretches):
+                    break
             path.append(Stage(elasticity, Y[points.inverse], energy.torn(Y), watcher.iteration))
             if watcher.stopped:
                 break
@@ -116,7 +114,7 @@ class ElasticMVU(MappedEmbedder):
         chosen = path[-1]
         self.notes_ = list(start.notes_)
         if watcher.stopped:
-            self.notes_.append("The run was stopped on request. This is the result so far.")
+            self.notes_.append(STOPPED)
         elif self.elasticity == "auto":
             scores = [neighbor_score(points.space, stage.embedding[points.first]) for stage in path]
             path = [replace(stage, score=score) for stage, score in zip(path, scores, strict=True)]
@@ -145,30 +143,3 @@ def _describe(elasticity: float) -> str:
         "Elastic MVU is this project's own extension. It is not convex, so nothing proves a "
         f"result the best. The elasticity is {elasticity:g}.{units * (elasticity > KEEPS_LENGTHS)}"
     )
-
-
-class _Watcher:
-    """Numbers the iterates of all stages as one run, and shows them to the callback."""
-
-    def __init__(self, callback: Callback | None) -> None:
-        self._callback, self._began = callback, perf_counter()
-        self.iteration, self.stopped = -1, False
-
-    def show(self, iterate: Iterate) -> bool:
-        """MVU's bound says nothing about this method, nor is any iterate known to be final."""
-        self.iteration += 1
-        seconds = perf_counter() - self._began
-        step = replace(iterate.step, iteration=self.iteration, bound=None, seconds=seconds)
-        if self._callback:
-            self.stopped = bool(self._callback(replace(iterate, step=step, settled=False)))
-        return self.stopped
-
-    def run(self, energy: Energy, Y: np.ndarray, elasticity: float, points: Points) -> np.ndarray:
-        """One stage from Y. Returns its last iterate, centred."""
-        for found, value in energy.minimize(Y, elasticity):
-            Y = centered(found, points.weights)
-            variance = float(points.weights @ (Y**2).sum(axis=1))
-            step = Step(0, -value, None, variance, float(abs(energy.stretches(Y) - 1).max()), 0.0)
-            if self.show(Iterate(step, partial(Factor, Y), points.weights, points.inverse)):
-                break
-        return Y
