@@ -114,7 +114,7 @@ class TSNE(MappedEmbedder):
 
 
 def affinities(squared: np.ndarray, perplexity: float) -> np.ndarray:
-    """(n, k) rows exp(−β_i squared_ij) / sum, each with the entropy log(perplexity), by bisection."""
+    """(n, k) rows exp(−β_i squared_ij) / sum, with β_i bisected to give the perplexity."""
     found = np.empty(squared.shape)
     for part in blocks(*squared.shape, 50_000):
         excess = squared[part] - squared[part].min(axis=1, keepdims=True)
@@ -135,7 +135,7 @@ def affinities(squared: np.ndarray, perplexity: float) -> np.ndarray:
 
 
 class _Cost:
-    """The KL divergence of (n, p) coordinates, from each point's neighbours and their affinities."""
+    """The KL divergence of (n, p) coordinates, given the neighbours and their affinities."""
 
     def __init__(self, neighbors: np.ndarray, conditional: np.ndarray, dimension: int) -> None:
         edges, weights = joint_weights(neighbors, conditional)

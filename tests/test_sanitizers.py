@@ -11,7 +11,7 @@ import pytest
 from mvu_engine import compiled
 
 # What pytest is given: for each C file, quick tests that reach all of it.
-TESTS = ["tests/sdp/test_compiled_descent.py"]
+TESTS = ["tests/elastic/test_forces.py", "tests/sdp/test_compiled_descent.py"]
 FLAGS = [
     "-O0",
     "-g",

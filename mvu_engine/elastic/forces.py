@@ -13,7 +13,7 @@ from scipy import sparse
 from mvu_engine import compiled
 from mvu_engine.threads import in_parallel
 
-# As in forces.c: points in a leaf of the tree, points that share one search of it, edges in a block.
+# As in forces.c: points in a leaf, points that share one search of the tree, edges in a block.
 LEAF, GROUP, LANES = 8, 32, 8
 COMPILED_DIMENSIONS = 3
 _SOURCE = Path(__file__).with_suffix(".c")

@@ -8,10 +8,12 @@ import pytest
 from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.manifold import trustworthiness
+from sklearn.neighbors import KNeighborsClassifier
 
 from mvu_engine import METHODS, UMAP, InputError, load_dataset
 
-X = load_dataset("wine").X
+WINE = load_dataset("wine")
+X = WINE.X
 
 
 def test_without_the_package_it_says_how_to_install_it(monkeypatch):
@@ -29,6 +31,10 @@ def test_the_package_is_not_imported_before_a_fit():
 @pytest.mark.slow
 @pytest.mark.skipif(bool(METHODS["umap"].missing), reason="umap-learn is not installed")
 def test_it_keeps_neighbours_of_any_kind_of_data():
+    model = UMAP().fit(X[::2])
+    np.testing.assert_allclose(model.transform(X[::2]), model.embedding_, atol=1e-6)
+    voter = KNeighborsClassifier().fit(model.embedding_, WINE.labels[::2])
+    assert voter.score(model.transform(X[1::2]), WINE.labels[1::2]) > 0.85
     for rows, metric in ((1e30 * X, "euclidean"), (cdist(X, X), "precomputed")):
         assert trustworthiness(X, UMAP(metric=metric).fit_transform(rows)) > 0.94
     Y = UMAP(metric="cosine").fit_transform(sparse.csr_array(np.vstack([X, 2 * X[:1]])))
