@@ -6,5 +6,5 @@ LANDMARK_ROWS = 20_000
 """Beyond this, the pages offer Landmark MVU where they would offer MVU."""
 MAX_DENSE_POINTS = 15_000
 """For kernels that hold every pair."""
-MAX_TSNE_POINTS = 20_000
+MAX_TSNE_POINTS = 200_000
 MAX_ACTION_POINTS = 2_000

@@ -2,18 +2,20 @@
 
 from importlib import import_module
 
+from mvu_engine.checkpoints import resuming
 from mvu_engine.errors import InfeasibleError
 from mvu_engine.sdp.cost import SOLVERS, Cost, estimate_cost
 from mvu_engine.sdp.fallback import solve_again
 from mvu_engine.sdp.objective import Objective
 from mvu_engine.sdp.problem import ISOMETRIES, ExtraRows, Problem
-from mvu_engine.sdp.report import Callback, Iterate, Report, Solution, Step
+from mvu_engine.sdp.report import Callback, Dual, Iterate, Report, Solution, Step
 
 __all__ = [
     "ISOMETRIES",
     "SOLVERS",
     "Callback",
     "Cost",
+    "Dual",
     "ExtraRows",
     "Iterate",
     "Objective",
@@ -21,7 +23,9 @@ __all__ = [
     "Report",
     "Solution",
     "Step",
+    "cost_of",
     "estimate_cost",
+    "resuming",
     "solve",
 ]
 
@@ -38,11 +42,7 @@ def solve(
     Raises TooLargeError before starting what cannot fit in memory, and InfeasibleError on proof
     that the constraints contradict each other.
     """
-    size = problem.n_points, problem.n_rows, problem.isometry
-    exact = estimate_cost(*size, "interior_point")
-    cost = estimate_cost(*size, solver)
-    if solver == "auto" and _needs_interior_point(problem, tol, exact):
-        cost = exact
+    cost, exact = cost_of(problem, solver, tol), cost_of(problem, "interior_point")
     cost.require()
     # One module per solver, loaded on demand: CVXPY alone takes a second to import.
     solution = import_module(f"{__name__}.{cost.solver}").solve(problem, tol, max_iter, callback)
@@ -57,7 +57,11 @@ def solve(
     return solution
 
 
-def _needs_interior_point(problem: Problem, tol: float, exact: Cost) -> bool:
-    """The low-rank solver takes no basis, and is slow to meet equalities or a fine tolerance."""
+def cost_of(problem: Problem, solver: str = "auto", tol: float = 1e-4) -> Cost:
+    """The solver that `solve` would start with, and what that should cost."""
+    size = problem.n_points, problem.n_rows, problem.isometry
+    exact = estimate_cost(*size, "interior_point")
+    # The low-rank solver takes no basis, and is slow to meet equalities or a fine tolerance.
     is_rigid = problem.extra is not None and problem.isometry != "soft"
-    return problem.basis is not None or is_rigid or (tol < 1e-5 and exact.is_affordable)
+    needs_exact = problem.basis is not None or is_rigid or (tol < 1e-5 and exact.is_affordable)
+    return exact if solver == "auto" and needs_exact else estimate_cost(*size, solver)

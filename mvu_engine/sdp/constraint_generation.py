@@ -1,8 +1,7 @@
 """Constraint generation: solve with a few of the inequalities, add the violated ones, repeat."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
-from time import perf_counter
 
 import numpy as np
 from scipy import linalg
@@ -14,9 +13,10 @@ from mvu_engine.sdp.cost import estimate_cost
 from mvu_engine.sdp.objective import incidence
 from mvu_engine.sdp.problem import Problem
 from mvu_engine.sdp.progress import NEAR_GAP, Progress
-from mvu_engine.sdp.report import Callback, Report, Solution, Status, Step
+from mvu_engine.sdp.report import Callback, Dual, Outlook, Report, Solution, Status, Step
 
 MAX_ROUNDS = 60
+_USUAL_ROUNDS = 12
 _BATCH = 5  # constraints added in a round, per dimension of the variable
 _CANDIDATES = 20  # the batch is picked from this many times as many of the worst violations
 _ALIKE = 0.9  # the cosine above which two constraints count as the same
@@ -33,6 +33,24 @@ class Round:
     seconds: float
 
 
+@dataclass
+class _Run:
+    """All that the loop carries from one round to the next.
+
+    first: the edges that are never dropped. working, was_dropped: (m,) masks of edges.
+    best: the coordinates and figures of the best round. dual: what proves the least `bound`.
+    """
+
+    first: np.ndarray
+    working: np.ndarray
+    was_dropped: np.ndarray
+    best: tuple[np.ndarray, Step] = field(init=False)
+    dual: Dual = field(init=False)
+    bound: float = np.inf
+    rounds: list[Round] = field(default_factory=list)
+    status: Status | None = None
+
+
 def solve_by_constraint_generation(
     problem: Problem, tol: float, max_iter: int | None, callback: Callback | None
 ) -> tuple[Solution, list[Round]]:
@@ -42,57 +60,64 @@ def solve_by_constraint_generation(
     problem. Each round's answer is shrunk until it satisfies every edge, and measured then.
     """
     assert problem.basis is not None and problem.isometry == "at_most"
-    began = perf_counter()
+    progress = Progress(callback, problem, ("constraint_generation", tol, max_iter))
     size, limits = problem.basis.shape[1], problem.divisors
-    working = np.zeros(len(limits), dtype=bool)
-    first = _first_edges(problem)
-    working[first] = True
-    # In coordinates along those edges, landmarks that nearly coincide do no harm.
-    along = linalg.solve(_unit_rows(problem, first).T, problem.basis.T).T
+    run: _Run = progress.resume() or _first_run(problem)
+    working, rounds = run.working, run.rounds
+    # In coordinates along the first edges, landmarks that nearly coincide do no harm.
+    along = linalg.solve(_unit_rows(problem, run.first).T, problem.basis.T).T
     problem = replace(problem, basis=np.ascontiguousarray(along / np.sqrt(np.median(limits))))
-    was_dropped = np.zeros_like(working)
-    rounds: list[Round] = []
-    progress = Progress(callback, problem.weights)
-    bound, best = np.inf, -np.inf
-    status: Status | None = None
-    while status is None:
+    stop = None
+    while not (run.status or stop):
         estimate_cost(size, working.sum(), "at_most", "interior_point").require()
         part = replace(problem, edges=problem.edges[working], targets=limits[working])
         found = interior_point.solve(part, tol / 2, None, None)
-        assert isinstance(found.kernel, Factor) and found.report.bound is not None
+        assert isinstance(found.kernel, Factor) and found.report.bound is not None and found.dual
+        if found.report.bound < run.bound:
+            run.bound, run.dual = found.report.bound, replace(found.dual, tensions=0 * limits)
+            run.dual.tensions[working] = found.tensions
         ratios = squared_distances(found.kernel.Y, problem.edges) / limits
         violated = np.flatnonzero(ratios > 1 + tol / 2)
         shrinkage = 1 / max(1.0, float(ratios.max()))
         Y = centered(found.kernel.Y, problem.weights) * np.sqrt(shrinkage)
-        bound, seconds = min(bound, found.report.bound), perf_counter() - began
         objective, variance = shrinkage * found.report.objective, shrinkage * found.report.variance
-        step = Step(len(rounds) + 1, objective, bound, variance, 0.0, seconds)
-        rounds.append(Round(len(part.edges), len(violated), found.report.objective, seconds))
-        stop = progress.record(step, partial(Factor, Y), objective >= (1 - NEAR_GAP) * bound)
-        if objective >= best:
-            best, tensions = objective, np.zeros(len(limits))
-            tensions[working] = found.tensions
-            kept = Factor(Y), tensions, step
+        step = Step(len(rounds) + 1, objective, run.bound, variance, 0.0, progress.seconds)
+        if not rounds or objective >= run.best[1].objective:
+            run.best = Y, step
+        rounds.append(Round(len(part.edges), len(violated), found.report.objective, step.seconds))
 
-        if bound - best <= tol * bound:
-            status = "optimal"
-        elif stop:
-            status = stop
+        if run.bound - run.best[1].objective <= tol * run.bound:
+            run.status = "optimal"
         elif not violated.size:
-            status = "stalled"
+            run.status = "stalled"
         elif len(rounds) >= (max_iter or MAX_ROUNDS):
-            status = "iteration_limit"
+            run.status = "iteration_limit"
         else:
             # The tight rows alone hold the same optimum; dropping each only once rules out cycles.
-            loose = working & (ratios < 1 - _SLACK) & ~was_dropped
-            loose[first] = False
-            was_dropped |= loose
+            loose = working & (ratios < 1 - _SLACK) & ~run.was_dropped
+            loose[run.first] = False
+            run.was_dropped |= loose
             working &= ~loose
             working[_varied(problem, violated, ratios[violated], _BATCH * size)] = True
+        left, near_end = (
+            max(_USUAL_ROUNDS - len(rounds), 1),
+            objective >= (1 - NEAR_GAP) * run.bound,
+        )
+        stop = progress.record(step, partial(Factor, Y), near_end, Outlook(left, left))
 
-    kernel, tensions, step = kept
-    report = Report.of(replace(step, bound=bound), status, "interior_point", progress.history)
-    return Solution(kernel, tensions, report), rounds
+    status = "optimal" if run.status == "optimal" else stop or run.status
+    assert status is not None
+    if status == "settled":
+        progress.pause(run)
+    Y, step = run.best
+    report = Report.of(replace(step, bound=run.bound), status, "interior_point", progress.history)
+    return Solution.proven(Factor(Y), run.dual, report), list(rounds)
+
+
+def _first_run(problem: Problem) -> _Run:
+    first, (working, was_dropped) = _first_edges(problem), np.zeros((2, len(problem.edges)), bool)
+    working[first] = True
+    return _Run(first, working, was_dropped)
 
 
 def _unit_rows(problem: Problem, chosen: np.ndarray | slice) -> np.ndarray:

@@ -32,6 +32,11 @@ class Cost:
         require_memory(self.bytes, f"The {self.solver} solver", remedy)
 
 
+def usual_iterations(isometry: str) -> int:
+    """Of the interior-point solver."""
+    return {"soft": 17, "at_most": 25}.get(isometry, 40)
+
+
 def estimate_cost(
     n_points: int, n_edges: int, isometry: str = "soft", solver: str = "auto"
 ) -> Cost:
@@ -45,8 +50,7 @@ def estimate_cost(
         return Cost(solver, 0.3 + min(6.0, 1e-3 * m) + 3e-4 * m, 4e3 * m)
     if solver == "scs":
         return Cost(solver, 0.5 + 2e-5 * n**3, 400 * n**2 + 1e3 * m)
-    iterations = {"soft": 17, "at_most": 25}.get(isometry, 40)
-    seconds = iterations * (0.003 + (m**3 / 3 + 8 * n**3) / 7e10 + 5e-9 * m**2)
+    seconds = usual_iterations(isometry) * (0.003 + (m**3 / 3 + 8 * n**3) / 7e10 + 5e-9 * m**2)
     exact = Cost("interior_point", seconds, 12 * m**2 + 144 * n**2)
     if solver == "auto" and isometry != "equal":
         low_rank = estimate_cost(n_points, n_edges, isometry, "low_rank")

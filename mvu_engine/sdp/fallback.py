@@ -17,7 +17,7 @@ def solve_again(
     the callback is therefore shown the first result, under the best bound so far.
     """
     report = first.report
-    progress = Progress(callback, problem.weights, earlier=report.history)
+    progress = Progress(callback, problem, earlier=report.history)
     stop: Status | None = None
 
     def continued(shown: Step, second: Step) -> Step:
@@ -27,14 +27,20 @@ def solve_again(
 
     def relay(iterate: Iterate) -> bool:
         nonlocal stop
-        stop = progress.record(continued(report, iterate.step), lambda: first.kernel, True)
+        stop = progress.record(
+            continued(report, iterate.step), lambda: first.kernel, True, iterate.outlook
+        )
         return stop is not None
 
     second = interior_point.solve(problem, tol, None, relay)
+    bounded = (one for one in (second, first) if one.report.bound is not None)
+    prover = min(bounded, key=lambda one: one.report.bound or 0.0)
+    assert prover.dual is not None
     if second.report.status in ("optimal", "infeasible"):
         last = continued(second.report, second.report)
         progress.record(last, lambda: second.kernel, True)
-        status = second.report.status
-        return replace(second, report=Report.of(last, status, "interior_point", progress.history))
-    merged = Report.of(progress.history[-1], stop or report.status, "low_rank", progress.history)
-    return replace(first, report=replace(merged, compiled=report.compiled))
+        merged = Report.of(last, second.report.status, "interior_point", progress.history)
+        return Solution.proven(second.kernel, prover.dual, merged)
+    last = replace(progress.history[-1], bound=prover.report.bound)
+    merged = Report.of(last, stop or report.status, "low_rank", progress.history)
+    return Solution.proven(first.kernel, prover.dual, replace(merged, compiled=report.compiled))

@@ -6,9 +6,8 @@ Cholesky factorisation of Z shows, so every iterate comes with a proven bound.
 
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
-from time import perf_counter
 
 import numpy as np
 from scipy import sparse
@@ -17,9 +16,10 @@ from scipy.linalg import LinAlgError
 from mvu_engine.errors import InputError
 from mvu_engine.sdp import dense
 from mvu_engine.sdp.conic import ConicForm, times
+from mvu_engine.sdp.cost import usual_iterations
 from mvu_engine.sdp.problem import Problem
 from mvu_engine.sdp.progress import NEAR_GAP, Progress
-from mvu_engine.sdp.report import Callback, Report, Solution, Status
+from mvu_engine.sdp.report import Callback, Outlook, Report, Solution, Status, Step
 from mvu_engine.sdp.schur import SchurSystem
 from mvu_engine.sdp.standard_form import Rows
 
@@ -48,56 +48,74 @@ class _Direction:
     Z: Rows
 
 
+@dataclass
+class _Run:
+    """All that the loop carries from one iterate to the next.
+
+    proven: the y of the least bound. best: X and the figures of the iterate of least error.
+    errors: each iterate's gap or violation. is_single: whether the Schur system still is.
+    """
+
+    point: _Point
+    proven: np.ndarray
+    best: tuple[np.ndarray, Step] = field(init=False)
+    errors: list[float] = field(default_factory=list)
+    is_single: bool = True
+    status: Status | None = None
+
+
 def solve(
     problem: Problem, tol: float, max_iter: int | None, callback: Callback | None
 ) -> Solution:
     """Follow the central path until the gap and every hard constraint are within `tol`."""
+    progress = Progress(callback, problem, ("interior_point", tol, max_iter))
     # On a small problem more threads gain a little when idle, and lose a lot beside other work.
     with dense.one_thread() if problem.n_rows < _THREADS_FROM else nullcontext():
-        return _follow_path(problem, tol, max_iter, callback)
+        return _follow_path(ConicForm(problem), tol, max_iter, progress)
 
 
-def _follow_path(
-    problem: Problem, tol: float, max_iter: int | None, callback: Callback | None
-) -> Solution:
-    began = perf_counter()
-    form = ConicForm(problem)
-    schur = SchurSystem(form)
-    point = _starting_point(form)
-    progress = Progress(callback, problem.weights)
-    history = progress.history
-    errors: list[float] = []
-    bound = np.inf
-    status: Status | None = None
-    while status is None:
-        bound = min(bound, form.bound(point.y))
+def _follow_path(form: ConicForm, tol: float, max_iter: int | None, progress: Progress) -> Solution:
+    run: _Run = progress.resume() or _Run(start := _starting_point(form), start.y)
+    schur, errors = SchurSystem(form, run.is_single), run.errors
+    stop = None
+    while not (run.status or stop):
+        try:
+            point = run.point = _advance(form, schur, run.point, tol) if errors else run.point
+        except LinAlgError:
+            run.status = "stalled"
+            break
+        run.proven = min(run.proven, point.y, key=form.bound)
         shrinkage = form.shrinkage(form.apply(point.X))
         X = point.X if shrinkage == 1 else shrinkage * point.X
-        step, violation = form.measure(X, point.y, bound, len(history), perf_counter() - began)
+        bound = form.bound(run.proven)
+        step, violation = form.measure(X, point.y, bound, len(errors), progress.seconds)
         errors.append(max(form.gap(step), violation))
-        stop = progress.record(step, partial(form.kernel, X), errors[-1] <= NEAR_GAP)
-        if stop or errors[-1] <= min(errors):
-            kept = X, point.y, step
+        if errors[-1] <= min(errors):
+            run.best = X, step
 
         if errors[-1] <= tol:
-            status = "optimal"
-        elif stop:
-            status = stop
+            run.status = "optimal"
         elif _proves_infeasible(form, point.y):
-            status = "infeasible"
+            run.status = "infeasible"
         elif step.iteration >= (max_iter or MAX_ITER):
-            status = "iteration_limit"
+            run.status = "iteration_limit"
         elif _has_stalled(errors):
-            status = "stalled"
-        else:
-            try:
-                point = _advance(form, schur, point, tol)
-            except LinAlgError:
-                status = "stalled"
+            run.status = "stalled"
+        left = max(usual_iterations(form.problem.isometry) - step.iteration, 2)
+        near_end, outlook = errors[-1] <= NEAR_GAP, Outlook(max(left - 3, 1), left)
+        stop = progress.record(step, partial(form.kernel, X), near_end, outlook)
 
-    X, y, step = kept
-    report = Report.of(step, status, "interior_point", history)
-    return Solution(form.kernel(X), y[: form.n_edges], report)
+    if stop and run.status != "optimal":
+        status = stop
+        if stop == "settled":
+            run.is_single = schur.is_single
+            progress.pause(run)
+    else:
+        assert run.status is not None
+        (X, step), status = run.best, run.status
+    step = replace(step, bound=form.bound(run.proven))
+    report = Report.of(step, status, "interior_point", progress.history)
+    return Solution.proven(form.kernel(X), form.dual(run.proven), report)
 
 
 def _starting_point(form: ConicForm) -> _Point:

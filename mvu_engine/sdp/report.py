@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from mvu_engine.eigen.kernel_pca import Factor, Spectrum, kernel_pca
+from mvu_engine.sdp.problem import ExtraRows
 
 Status = Literal[
     "optimal",
@@ -84,6 +85,13 @@ class Report(Step):
         return MEANINGS[self.status]
 
 
+class Outlook(NamedTuple):
+    """The solver's guess at the iterations left, each about as long as this one."""
+
+    to_settle: int
+    to_end: int
+
+
 @dataclass(frozen=True)
 class Iterate:
     """What a callback sees. The kernel is built only if it is asked for.
@@ -97,6 +105,7 @@ class Iterate:
     weights: np.ndarray
     rows: np.ndarray | slice = field(default_factory=lambda: slice(None))
     settled: bool = False
+    outlook: Outlook | None = None
 
     def spectrum(self, n_components: int = 3) -> Spectrum:
         """The leading eigenvalues, and coordinates with one row per row of the data."""
@@ -112,9 +121,35 @@ Returning "settled" for an iterate that is settled does the same, with that stat
 
 
 @dataclass(frozen=True)
+class Dual:
+    """The multipliers that prove a bound, for anyone to check.
+
+    scale: λ. tensions: (m,) y, by edge. extra, extra_tensions: the extra equalities, if any, and
+    their (q,) multipliers μ.
+
+    Weigh each edge by y / b, and each extra pair by its entry of combinationᵀ μ. The Laplacian of
+    those weights, less C / λ, is positive semidefinite. So no objective exceeds
+    λ (Σ y + |y|² / 2ν + μᵀ values), with the term in ν for soft edges only.
+    """
+
+    scale: float
+    tensions: np.ndarray
+    extra: ExtraRows | None
+    extra_tensions: np.ndarray
+
+
+@dataclass(frozen=True)
 class Solution:
-    """kernel: of the distinct points, not yet centred. tensions: (m,) the edges' dual variables."""
+    """kernel: of the distinct points, not yet centred. dual: what proves `report.bound`, if any.
+
+    tensions: (m,) the edges' dual variables: those of `dual`, or else an estimate.
+    """
 
     kernel: np.ndarray | Factor
     tensions: np.ndarray
     report: Report
+    dual: Dual | None = None
+
+    @classmethod
+    def proven(cls, kernel: np.ndarray | Factor, dual: Dual, report: Report) -> "Solution":
+        return cls(kernel, dual.tensions, report, dual)

@@ -21,14 +21,19 @@ class SchurSystem:
     Raises LinAlgError where M is not positive definite to working precision, even with a ridge.
     """
 
-    def __init__(self, form: ConicForm) -> None:
+    def __init__(self, form: ConicForm, try_single: bool = True) -> None:
         self._form = form
         count = form.rows.shape[0]
         self._buffer = np.zeros((count, count))
         self._factor = self._buffer
-        is_large = count >= _SINGLE_FROM and form.mixing is None
+        is_large = try_single and count >= _SINGLE_FROM and form.mixing is None
         self._single = np.zeros((count, count), np.float32) if is_large else None
         self._earlier = [form.rows[: start + BLOCK] for start in range(0, count, BLOCK)]
+
+    @property
+    def is_single(self) -> bool:
+        """Whether single precision is still in use."""
+        return self._single is not None
 
     def factorize(self, X: np.ndarray, Z_inverse: np.ndarray, diagonal: np.ndarray) -> None:
         """Prepare to solve with the M of this iterate."""

@@ -55,7 +55,7 @@ def solve(
             break
     if callback:
         callback(Iterate(step, partial(form.kernel, X), problem.weights))
-    return Solution(form.kernel(X), y[: form.n_edges], Report.of(step, status, "scs", [step]))
+    return Solution.proven(form.kernel(X), form.dual(y), Report.of(step, status, "scs", [step]))
 
 
 def _run(model: cp.Problem, accuracy: float, limit: int) -> int:

@@ -21,7 +21,7 @@ from mvu_engine.sdp import dense
 from mvu_engine.sdp.basis import hierarchical_basis
 from mvu_engine.sdp.objective import Objective, incidence
 from mvu_engine.sdp.problem import ExtraRows, Problem
-from mvu_engine.sdp.report import Step
+from mvu_engine.sdp.report import Dual, Step
 
 Rows: TypeAlias = np.ndarray | sparse.csr_array
 
@@ -57,6 +57,7 @@ class StandardForm:
         self.size = self.basis.shape[1]
         self.rows = self._pair_rows(problem.edges, divisors)
         self.mixing: sparse.csr_array | None = None
+        self._extra_sizes = np.ones(0)
         self.rhs = np.maximum(problem.targets, 1e-24 * problem.targets.max()) / divisors
         if problem.extra is not None and len(problem.extra.values):
             self._append(problem.extra, float(np.median(divisors)))
@@ -98,6 +99,11 @@ class StandardForm:
     def bound(self, y: np.ndarray) -> float:
         """The dual objective in the data's units, which bounds the optimum if y is feasible."""
         return self.scale * float((self.rhs * y + self.compliance * y**2 / 2).sum())
+
+    def dual(self, y: np.ndarray) -> Dual:
+        """The (M,) multipliers in the problem's own terms."""
+        tensions, extra = np.split(y, [self.n_edges])
+        return Dual(self.scale, tensions, self.problem.extra, extra / self._extra_sizes)
 
     def figures(
         self,
@@ -159,6 +165,7 @@ class StandardForm:
         self.rows = stack([self.rows, rows])
         self.mixing = sparse.block_diag([sparse.eye_array(self.n_edges), combination], "csr")
         self.rhs = np.r_[self.rhs, extra.values / sizes]
+        self._extra_sizes = sizes
 
 
 def objective_scale(

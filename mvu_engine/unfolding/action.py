@@ -1,5 +1,6 @@
 """Action respecting embedding (Bowling, Ghodsi and Wilkinson, 2005): MVU for a sequence."""
 
+import warnings
 from dataclasses import replace
 from typing import Any, Self
 
@@ -7,17 +8,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
+from sklearn.base import clone
 from sklearn.utils import Tags
 
 from mvu_engine import sdp
-from mvu_engine.errors import InputError, TooLargeError
-from mvu_engine.graph import Graph, Points, connected_graph
+from mvu_engine.errors import DataNotice, InputError, TooLargeError
+from mvu_engine.graph import Graph, Points, connected_graph, distinct_points
 from mvu_engine.graph.bridging import components
 from mvu_engine.graph.points import length_keys
 from mvu_engine.labels import encode_labels, missing_to_none
 from mvu_engine.limits import MAX_ACTION_POINTS
 from mvu_engine.unfolding.base import Unfolder
-from mvu_engine.validation import check_choice, check_count
+from mvu_engine.validation import check_choice, check_count, check_points
 
 # Rows grow with the square of the walk's length and time with their cube. This many take minutes.
 MAX_CONSTRAINTS = 8000
@@ -79,6 +81,18 @@ class ActionRespectingEmbedding(Unfolder):
         Given by keyword they take the place of `y`, which a Pipeline may need for a later step.
         """
         return super().fit(X, y if actions is None else actions, callback)
+
+    def estimate_cost(self, X: ArrayLike, actions: Any) -> sdp.Cost:
+        """What `fit` would take, from the constraints that it would have. It refuses as `fit` does.
+
+        Their number depends on the walk as much as on its length, so they are built to count them.
+        """
+        model = clone(self)
+        model._check_arguments()
+        with warnings.catch_warnings(action="ignore", category=DataNotice):
+            graph = model._graph(distinct_points(check_points(model, X), self.metric), actions)
+            model.notes_ = []
+            return sdp.cost_of(model._problem(graph, actions), self.solver, self.tol)
 
     def _graph(self, points: Points, y: Any) -> Graph:
         _require_at_most(len(points), MAX_ACTION_POINTS, "distinct rows")

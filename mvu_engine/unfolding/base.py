@@ -58,6 +58,7 @@ class Unfolder(MappedEmbedder):
         self.graph_ = graph
         self.edges_ = graph.row_edges
         self.tensions_ = solution.tensions
+        self.dual_ = solution.dual
         self.report_ = solution.report
         self.n_iter_ = solution.report.iterations
         self.eigenvalues_ = np.maximum(spectrum.eigenvalues, 0)

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.spatial.distance import cdist
-from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from mvu_engine import sdp
 from mvu_engine.eigen.kernel_pca import Factor, centered, kernel_pca
 from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.errors import InputError
+from mvu_engine.estimator import Estimator
 from mvu_engine.graph import Graph, distinct_points, neighbor_graph
 from mvu_engine.graph.space import blocks
 from mvu_engine.out_of_sample import make_map
@@ -24,7 +24,7 @@ from mvu_engine.validation import Matrix, check_points, require_components
 _START_COMPONENTS = 10
 
 
-class MaximumCovarianceUnfolding(BaseEstimator):
+class MaximumCovarianceUnfolding(Estimator):
     """Unfold two views of the same rows into one space, so that partners covary the most.
 
     It maximises Σᵢ uᵢᵀvᵢ, where uᵢ and vᵢ are row i's centred places in the two views, while each
@@ -98,6 +98,7 @@ class MaximumCovarianceUnfolding(BaseEstimator):
         self.x_graph_, self.y_graph_ = graphs
         self.x_embedding_, self.y_embedding_ = np.split(spectrum.embedding[both], 2)
         self.eigenvalues_ = np.maximum(spectrum.eigenvalues, 0)
+        self.dual_ = solution.dual
         self.report_ = solution.report
         self.notes_ = [
             f"{name} view: {note}"

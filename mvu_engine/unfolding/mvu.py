@@ -28,6 +28,8 @@ class MVU(Unfolder):
     kernel_ : (n, n), built on demand.
     edges_ : (m, 2) rows of X whose distance was constrained.
     tensions_ : (m,) each edge's dual variable: positive where it is pulled, negative where pushed.
+        Wherever there is a bound, these are the ones that prove it.
+    dual_ : those, with the scale λ and the multipliers of any equalities. None without a bound.
     graph_ : the neighbour graph on the distinct rows.
     report_ : status, solver, objective, bound, edge error and the history of the run.
     notes_ : sentences on merged rows, bridged components and the like.

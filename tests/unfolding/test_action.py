@@ -13,7 +13,7 @@ from sklearn.decomposition import PCA
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from mvu_engine import ActionRespectingEmbedding
+from mvu_engine import ActionRespectingEmbedding, sdp
 from mvu_engine.datasets.walk import image_walk
 from mvu_engine.errors import TooLargeError
 from mvu_engine.quality import disparity
@@ -162,3 +162,14 @@ def test_scikit_learn_conventions(short):
         short.X, labels, actionrespectingembedding__actions=short.actions
     )
     np.testing.assert_array_equal(routed, Y)
+
+
+def test_the_forecast_counts_the_constraints_that_the_fit_has():
+    walk = image_walk()
+    model = ActionRespectingEmbedding()
+    cost = model.estimate_cost(walk.X, walk.actions)
+    assert not hasattr(model, "n_features_in_")
+    model.fit(walk.X, walk.actions)
+    problem = model._problem(model.graph_, walk.actions)
+    assert cost == sdp.estimate_cost(problem.n_points, problem.n_rows, "at_most", "interior_point")
+    assert problem.n_rows >= len(model.edges_) + model.n_action_rows_ > len(model.edges_)

@@ -77,13 +77,13 @@ class Certificate:
         schur = np.diag(signs) - F.T @ B.solve(F) if signs.size else np.zeros((0, 0))
         return int((linalg.eigvalsh(schur) > 0).sum()) == negative + int((signs > 0).sum())
 
-    def proves(self, y: np.ndarray, wanted: float) -> float | None:
-        """The bound, if the tension that raises y's to about `wanted` makes it feasible."""
+    def raised_to(self, y: np.ndarray, wanted: float) -> np.ndarray | None:
+        """y with the tension added that raises its bound to about `wanted`, if that is feasible."""
         raised = y + self._form.on_edges(self._shift_for(y, wanted))
-        return self._form.bound(raised) if self.is_feasible(raised) else None
+        return raised if self.is_feasible(raised) else None
 
-    def least_bound(self, y: np.ndarray, wanted: float) -> float | None:
-        """The dual objective after adding to every edge nearly the least tension that gives Z ≻ 0.
+    def least_raised(self, y: np.ndarray, wanted: float) -> np.ndarray | None:
+        """y after adding to every edge nearly the least tension that gives Z ≻ 0.
 
         The search starts from the tension that would give the bound `wanted`.
         """
@@ -98,7 +98,7 @@ class Certificate:
             else:
                 low = shift
             shift = min(np.sqrt(low * high), 16 * low)
-        return form.bound(y + form.on_edges(high))
+        return y + form.on_edges(high)
 
     def _shift_for(self, y: np.ndarray, wanted: float) -> float:
         """To first order; and never so small that rounding could decide the signs of the pivots."""

@@ -37,11 +37,6 @@ class Descent:
         """(M,) the multipliers that the current U implies."""
         return self._springs * np.maximum(self._excess, self._floors)
 
-    @property
-    def typical_tension(self) -> float:
-        """The mean tension that would balance the objective's pull on the current U."""
-        return max(abs(self.form.gain(self.U)) / self.form.n_edges, 1e-6)
-
     def update_multipliers(self) -> None:
         """The outer step, which moves y towards the dual optimum."""
         previous, self.y = self.y, self.tensions

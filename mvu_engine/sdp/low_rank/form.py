@@ -13,7 +13,7 @@ from mvu_engine.graph.factorization import level_sizes
 from mvu_engine.sdp.low_rank.ldl import LDL, WeightedGram
 from mvu_engine.sdp.low_rank.two_level import TwoLevel, cells_of
 from mvu_engine.sdp.problem import Problem
-from mvu_engine.sdp.report import Step
+from mvu_engine.sdp.report import Dual, Step
 from mvu_engine.sdp.standard_form import StandardForm, objective_scale
 
 _FACTOR_WORK = 2e10
@@ -121,6 +121,11 @@ class FactoredForm(StandardForm):
         """The share of the edges' squared length that lies in the least used dimension."""
         used = linalg.eigvalsh(U.T @ (self.laplacian @ U))
         return float(used[0] / used.sum())
+
+    def dual(self, y: np.ndarray) -> Dual:
+        """With the edges in the order in which they were given."""
+        found = super().dual(y)
+        return replace(found, tensions=found.tensions[np.argsort(self.edge_order)])
 
     def kernel(self, U: np.ndarray) -> Factor:
         """The kernel of the points, in the data's units."""
