@@ -69,6 +69,11 @@ class ResultCache:
             self._results.move_to_end(key)
         return self._results.get(key)
 
+    def discard(self, *keys: str) -> None:
+        for key in keys:
+            if (result := self._results.pop(key, None)) is not None:
+                self.size -= len(result) + _ENTRY_BYTES
+
     def put(self, key: str, result: bytes) -> None:
         """Store a result, unless it alone would overfill the cache."""
         if key in self._results or len(result) + _ENTRY_BYTES > self.capacity:

@@ -31,7 +31,6 @@ def watch(
     label: str,
     slots: dict[str, Ticket],
     total: int,
-    estimate: float | None,
     on_poll: OnPoll | None = None,
 ) -> None:
     """One bar and one Cancel for the pending of `total` slots. Reruns the page when one ends."""
@@ -39,7 +38,7 @@ def watch(
     jobs = [job for ticket in pending if (job := ticket.job)]
     if len(jobs) < len(pending):
         st.rerun()
-    fractions, texts = zip(*(_progress(job, estimate) for job in jobs), strict=True)
+    fractions, texts = zip(*(_progress(job) for job in jobs), strict=True)
     stopping = all(job.stopping for job in jobs)
     if stopping:
         text = "stopping…"
@@ -76,9 +75,11 @@ def _watch_proofs(pending: list[Ticket]) -> None:
     jobs = [job for ticket in pending if (job := ticket.job)]
     if len(jobs) < len(pending) and visitor().page_drawn_at < math.inf:
         st.rerun()
-    done = sum(_progress(job, job.expected)[0] for job in jobs) / len(pending)
+    done = sum(_progress(job)[0] for job in jobs) / len(pending)
+    left = max((job.seconds_left for job in jobs), default=0.0)
+    state = f"needs about {duration(left)} more" if left >= 5 else "is under way"
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(done, "Not yet proven optimal. The proof is under way.")
+        st.progress(done, f"Not yet proven optimal. The proof {state}.")
         st.button("Cancel", key="cancel:proofs", type="tertiary", on_click=_cancel, args=(pending,))
     _rerun_when_one_ends(pending)
 
@@ -130,11 +131,11 @@ def _release(slots: list[str]) -> None:
         scheduler().release(visitor(), slot)
 
 
-def _progress(job: Job, estimate: float | None) -> tuple[float, str]:
+def _progress(job: Job) -> tuple[float, str]:
     """How much of a job is done, by its own account or else by the clock, and a line about it."""
     if job.started is None:
         return 0.0, ""
-    seconds = time.monotonic() - job.started
+    seconds, estimate = time.monotonic() - job.started, job.expected
     clock = duration(seconds)
     if estimate and estimate >= max(seconds, 2):
         clock += f" of about {duration(estimate)}"

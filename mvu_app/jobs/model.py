@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 import pickle
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
+
+_UNKNOWN_SECONDS = 2.0  # a job of unknown length goes after the quick ones
 
 
 class Call(NamedTuple):
@@ -32,11 +35,13 @@ class Outcome:
     "done", "settled" (a solve ended before its proof) and "partial" carry a pickled result.
     "refused" (the engine declined) and "failed" (any other error, or its process died) carry a
     message. "stopped" was cancelled with nothing to show, and "busy" found the queue full.
+    "settled" also carries the solvers' pickled checkpoints, from which its proof goes on.
     """
 
     kind: Literal["done", "settled", "partial", "stopped", "refused", "failed", "busy"]
     result: bytes = b""
     message: str = ""
+    checkpoints: bytes = b""
 
 
 @dataclass(eq=False)
@@ -47,12 +52,16 @@ class Job:
     name: str
     packed: tuple[bytes, list[pickle.PickleBuffer]] | None
     expected: float | None
-    """Seconds: the page's estimate, or else what the last job of this kind took."""
+    """Seconds: the page's estimate, or else what the last job of this kind took.
+
+    It is raised as soon as the pace of a solver's iterates shows it to be too low.
+    """
     kind: tuple[str, int]
     """The name and the rough size of the arguments, which jobs of like length share."""
     is_proof: bool = False
     """Whether this is the second, full run of a call that settled."""
     keep: bool = True
+    checkpoints: bytes = b""
     tickets: set[Ticket] = field(default_factory=set)
     started: float | None = None
     express: bool = False
@@ -65,6 +74,13 @@ class Job:
     text: str = ""
     published: Any = None
     """The last value that the task gave to `Progress.publish`."""
+
+    @property
+    def seconds_left(self) -> float:
+        """By the forecast, once it has started. Zero if that is unknown or overdue."""
+        if self.started is None or self.expected is None:
+            return 0.0
+        return max(0.0, self.started + self.expected - time.monotonic())
 
     @property
     def stopping(self) -> bool:
@@ -102,10 +118,15 @@ class Visitor:
     page_drawn_at: float = math.inf
     """When the latest run of the page ended; infinite while it goes on."""
     gone_since: float = math.inf
+    gathering: bool = False
+    """Whether the page is still asking for the jobs of a batch, of which the long ones wait."""
 
     def jobs(self, *, started: bool, proofs: bool = False) -> list[Job]:
-        """The running or the waiting jobs, or else proofs, in the order they were asked for."""
-        jobs = (job for ticket in self.tickets.values() if (job := ticket.job))
+        """The running or the waiting jobs, or else proofs, the shortest first."""
+        held = (job for ticket in self.tickets.values() if (job := ticket.job))
+        jobs = sorted(
+            held, key=lambda job: _UNKNOWN_SECONDS if job.expected is None else job.expected
+        )
         return [j for j in jobs if (j.started is not None) == started and j.is_proof == proofs]
 
 

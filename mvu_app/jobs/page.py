@@ -105,7 +105,7 @@ def background(
         if outcome is None and job and group:
             display.placeholder(label, job)
         elif outcome is None:
-            display.watch(slot, label, {slot: ticket}, 1, estimate)
+            display.watch(slot, label, {slot: ticket}, 1)
         elif outcome.kind not in ("done", "settled"):
             display.explain(slot, label, outcome)
     if group:
@@ -119,7 +119,8 @@ def background(
 def batch(label: str, on_poll: display.OnPoll | None = None) -> Iterator[None]:
     """Give all `background` calls within one progress bar and one Cancel, drawn here.
 
-    Each call then draws only a short line, or its failure, and the page reruns as each job ends::
+    The shortest jobs start first. Each call draws only a short line, or its failure, and the page
+    reruns as each job ends::
 
         with batch("Comparing"):
             for name, cell in zip(names, cells):
@@ -132,14 +133,15 @@ def batch(label: str, on_poll: display.OnPoll | None = None) -> Iterator[None]:
     header, group = st.container(), _Batch(time.monotonic() + _MOMENT_SECONDS)
     token = _batch.set(group)
     try:
-        yield
+        with scheduler().gathering(visitor()):
+            yield
     finally:
         _batch.reset(token)
     outcomes = {slot: ticket.outcome for slot, ticket in group.tickets.items()}
     cancelled = [s for s, o in outcomes.items() if o and o.kind in ("stopped", "partial", "busy")]
     with header:
         if group.pending:
-            display.watch(label, label, group.pending, len(group.tickets), None, on_poll)
+            display.watch(label, label, group.pending, len(group.tickets), on_poll)
         elif len(cancelled) > 1:
             display.run_again(label, cancelled, "Run all again")
 

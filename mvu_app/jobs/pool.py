@@ -114,8 +114,8 @@ class Pool:
         # Neither the start of the process nor what earlier jobs left behind counts as this job's.
         job.started, worker.resting_bytes = time.monotonic(), worker.memory()
         job.threads = self._share(job)
-        worker.send("run", *job.packed, job.threads, not job.is_proof)
-        job.packed = None
+        worker.send("run", *job.packed, job.threads, not job.is_proof, job.checkpoints)
+        job.packed, job.checkpoints = None, b""
 
     def _is_quick(self, job: Job) -> bool:
         return job.expected is not None and job.expected <= self._settings.quick
@@ -160,6 +160,9 @@ class Pool:
                 self._discard(worker, Outcome("failed", message=_cause_of_death(*details)))
             elif kind == "listening" and worker.job:
                 worker.job.listening = True
+            elif kind == "forecast" and (job := worker.job) and job.started is not None:
+                # Never lowered: the task may have more to do than this one solve.
+                job.expected = max(job.expected or 0, time.monotonic() - job.started + details[0])
             elif kind == "published" and worker.job:
                 worker.job.published = details[0]
             elif kind == "progress" and worker.job:

@@ -27,7 +27,8 @@ class Progress:
     Attributes
     ----------
     picture_first : `callback` ends each solve as soon as its embedding has stopped moving. The
-        page shows that result while the task runs a second time, to the end, for the proof.
+        page shows that result while the task runs a second time, for the proof. Each solve then
+        goes on from where it stopped, after showing the callback its earlier iterates.
         A task that has no use for an unproven result sets this to False before it solves.
     unproven : `callback` has ended a solve in that way.
     """
@@ -36,6 +37,7 @@ class Progress:
         self.picture_first, self.unproven = picture_first, False
         self._fraction: float | None = None
         self._text = ""
+        self._last_seconds = 0.0
 
     @property
     def cancelled(self) -> bool:
@@ -67,6 +69,10 @@ class Progress:
             # The gap shrinks geometrically, from about 1 to the default tolerance of 1e-4.
             gap = abs(1 - step.objective / step.bound)
             fraction = -math.log10(min(max(gap, 2e-4), 1.0)) / 4
+        if outlook := iterate.outlook:
+            left = min(outlook) if self.picture_first else outlook.to_end
+            self._forecast(left * max(step.seconds - self._last_seconds, 0.0))
+        self._last_seconds = step.seconds
         text = f"iteration {step.iteration}"
         self._report(fraction, f"{self._text}, {text}" if self._text else text)
         if self.cancelled:
@@ -75,6 +81,9 @@ class Progress:
             self.unproven = True
             return "settled"
         return False
+
+    def _forecast(self, seconds: float) -> None:
+        """Say how much longer the solve should take, at the pace of its last iterate."""
 
     def _report(self, fraction: float | None, text: str) -> None:
         """Pass the state on to whoever watches."""

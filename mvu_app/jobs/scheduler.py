@@ -6,6 +6,8 @@ import logging
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from mvu_app.jobs.cache import ResultCache, fingerprint
 from mvu_app.jobs.model import Call, Job, Outcome, Ticket, Visitor, proof_slot
@@ -92,7 +94,7 @@ class Scheduler:
             ticket = visitor.tickets.get(slot)
             if ticket is None or ticket.key != settled.key:
                 self._release(visitor, slot)
-                ticket = self._admit(visitor, settled.key, slot, call, estimate, is_proof=True)
+                ticket = self._admit(visitor, settled.key, slot, call, estimate, settled.outcome)
                 visitor.tickets[slot] = ticket
                 if visitor not in self._line:
                     self._line.append(visitor)
@@ -121,6 +123,17 @@ class Scheduler:
             waiting = visitor.jobs(started=False)
             return next((n for n, job in enumerate(self._heads(), 1) if job in waiting), 0)
 
+    @contextmanager
+    def gathering(self, visitor: Visitor) -> Iterator[None]:
+        """Hold back the visitor's long jobs meanwhile: a quicker one may be asked for next."""
+        visitor.gathering = True
+        try:
+            yield
+        finally:
+            with self._lock:
+                visitor.gathering = False
+                self._dispatch()
+
     def begin_page(self, visitor: Visitor) -> int:
         """Note that a run of the visitor's page begins, and return its number."""
         with self._lock:
@@ -145,13 +158,15 @@ class Scheduler:
         slot: str,
         call: Call,
         estimate: float | None,
-        is_proof: bool = False,
+        settled: Outcome | None = None,
     ) -> Ticket:
-        ticket = Ticket(key)
+        """Given the `settled` outcome of the same call, the ticket is for its proof."""
+        ticket, is_proof = Ticket(key), settled is not None
         if (result := self.cache.get(key)) is not None:
             return ticket.end(Outcome("done", result))
         if not is_proof and (result := self.cache.get(f"{key}:settled")) is not None:
-            return ticket.end(Outcome("settled", result))
+            checkpoints = self.cache.get(f"{key}:checkpoints") or b""
+            return ticket.end(Outcome("settled", result, checkpoints=checkpoints))
         if (key, is_proof) not in self._jobs:
             has_place = is_proof or bool(visitor.jobs(started=False))
             if not has_place and len(self._heads()) >= self.settings.queue_length:
@@ -162,7 +177,9 @@ class Scheduler:
             size = len(pickled) + sum(memoryview(array).nbytes for array in arrays)
             kind = (name, size.bit_length())
             expected = self._seconds.get(kind) if estimate is None else estimate
-            self._jobs[key, is_proof] = Job(key, name, packed, expected, kind, is_proof, call.keep)
+            job = Job(key, name, packed, expected, kind, is_proof, call.keep)
+            job.checkpoints = settled.checkpoints if settled else b""
+            self._jobs[key, is_proof] = job
         ticket.job = self._jobs[key, is_proof]
         ticket.job.tickets.add(ticket)
         return ticket
@@ -228,6 +245,8 @@ class Scheduler:
             return None
         for visitor in self._turns():
             for job in visitor.jobs(started=False):
+                if visitor.gathering and (job.expected or 0) > quick:
+                    break
                 if free > 0:
                     return visitor, job
                 # A job of unknown length gets the benefit of the doubt, once for each visitor.
@@ -256,8 +275,10 @@ class Scheduler:
         logger.info("job %s %s in %.2f s: %s", job.key[:8], outcome.kind, seconds, job.name)
         self._close_to_newcomers(job)
         if outcome.kind == "done" and job.keep:
+            self.cache.discard(f"{job.key}:settled", f"{job.key}:checkpoints")
             self.cache.put(job.key, outcome.result)
         elif outcome.kind == "settled" and job.keep:
+            self.cache.put(f"{job.key}:checkpoints", outcome.checkpoints)
             self.cache.put(f"{job.key}:settled", outcome.result)
         if outcome.kind in ("done", "settled") or seconds > self.settings.quick:
             self._seconds[job.kind] = seconds

@@ -3,9 +3,9 @@
 Messages are pickled tuples on the standard pipes. `multiprocessing` will not do: forking a threaded
 server is unsafe, and spawning re-runs ``__main__``, which Streamlit replaces with the current page.
 
-In:  ("run", call, buffers, threads, picture_first), ("threads", n), ("stop",)
-Out: ("ready",), ("progress", fraction, text), ("published", value), ("listening",),
-     ("outcome", kind, result, message)
+In:  ("run", call, buffers, threads, picture_first, checkpoints), ("threads", n), ("stop",)
+Out: ("ready",), ("progress", fraction, text), ("forecast", seconds), ("published", value),
+     ("listening",), ("outcome", kind, result, message[, checkpoints])
 """
 
 from __future__ import annotations
@@ -29,6 +29,7 @@ import psutil
 from threadpoolctl import ThreadpoolController
 
 from mvu_app.jobs.progress import Progress
+from mvu_engine.checkpoints import resuming
 from mvu_engine.errors import InputError
 
 OUT_OF_MEMORY = "It ran out of memory. Use fewer rows or a lighter method."
@@ -44,12 +45,19 @@ class Execution(Progress):
     """One call of a task, with what the server has asked of it since it began."""
 
     def __init__(
-        self, outbox: IO[bytes], call: bytes, buffers: list[bytes], threads: int, first: bool
+        self,
+        outbox: IO[bytes],
+        call: bytes,
+        buffers: list[bytes],
+        threads: int,
+        first: bool,
+        checkpoints: bytes,
     ) -> None:
         super().__init__(picture_first=first)
         self.threads = threads
         self.stop_asked = False
         self._outbox, self._call, self._buffers = outbox, call, buffers
+        self._checkpoints = checkpoints
         self._listening = self._stop_seen = False
 
     @property
@@ -64,6 +72,9 @@ class Execution(Progress):
     def publish(self, value: object) -> None:
         send(self._outbox, "published", value)
 
+    def _forecast(self, seconds: float) -> None:
+        send(self._outbox, "forecast", seconds)
+
     def _report(self, fraction: float | None, text: str) -> None:
         self._share_cores()
         send(self._outbox, "progress", None if fraction is None else float(fraction), str(text))
@@ -72,21 +83,24 @@ class Execution(Progress):
         # Only the task's own thread, between two BLAS calls, can safely resize BLAS's pool.
         _limit_threads(self.threads, len(sys.modules))
 
-    def outcome(self) -> tuple[str, bytes, str]:
-        """Call the task and return the kind of ending, the pickled result and a message."""
+    def outcome(self) -> tuple[str | bytes, ...]:
+        """Call the task, and return the fields of its `Outcome`."""
         from joblib import parallel_config
 
         try:
             task, args, kwargs = pickle.loads(self._call, buffers=self._buffers)
-            self._call, self._buffers = b"", []  # An idle worker keeps none of the user's data.
+            paused = pickle.loads(self._checkpoints) if self._checkpoints else None
+            # An idle worker keeps none of the user's data.
+            self._call, self._buffers, self._checkpoints = b"", [], b""
             self._share_cores()
             # The server shares out the cores; and joblib's processes pass arrays through files.
-            with parallel_config(backend="sequential", max_nbytes=None):
+            with parallel_config(backend="sequential", max_nbytes=None), resuming(paused) as paused:
                 result = task(self, *args, **kwargs)
             if self._stop_seen and result is None:
                 return "stopped", b"", ""
             kind = "partial" if self._stop_seen else "settled" if self.unproven else "done"
-            return kind, pickle.dumps(result, protocol=5), ""
+            checkpoints = pickle.dumps(paused, protocol=5) if kind == "settled" else b""
+            return kind, pickle.dumps(result, protocol=5), "", checkpoints
         except MemoryError:
             return "failed", b"", OUT_OF_MEMORY
         except Exception as error:

@@ -11,7 +11,9 @@ import numpy as np
 import psutil
 
 # An iterate without the engine, whose import would slow every test here.
-SETTLED = SimpleNamespace(step=SimpleNamespace(iteration=1, bound=None, seconds=1), settled=True)
+SETTLED = SimpleNamespace(
+    step=SimpleNamespace(iteration=1, bound=None, seconds=1), settled=True, outlook=None
+)
 
 
 def echo(progress, value):
@@ -107,3 +109,26 @@ def loaded_modules(progress):
     import sys
 
     return set(sys.modules)
+
+
+def unfold(progress):
+    """The report of a real solve, however brief, and the iterations that its callback saw."""
+    from dataclasses import replace
+
+    from mvu_engine import MVU, load_dataset
+
+    def watch(iterate):
+        seen.append(iterate.step.iteration)
+        return progress.callback(replace(iterate, step=replace(iterate.step, seconds=1.0)))
+
+    seen = []
+    model = MVU(solver="low_rank").fit(load_dataset("swiss_roll", 200).X, callback=watch)
+    return model.report_, seen
+
+
+def slow_iterate(progress, folder, name):
+    """Shows an iterate that took 100 s, with 2 left until it settles and 30 until it ends."""
+    from mvu_engine.sdp.report import Iterate, Outlook, Step
+
+    progress.callback(Iterate(Step(1, 0, None, 0, 0, 100), list, None, outlook=Outlook(2, 30)))
+    return gated(progress, folder, name)

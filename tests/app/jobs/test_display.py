@@ -210,3 +210,29 @@ def test_a_result_that_is_not_to_be_kept_is_computed_for_each_visitor(desk):
     call = Call(tasks.token, ("private",), {}, keep=False)
     first, second = (outcome(desk.scheduler.request(desk.visitor(), "s", call)) for _ in range(2))
     assert first.kind == second.kind == "done" and first.result != second.result
+
+
+def test_a_proof_goes_on_from_where_its_picture_stopped(desk, page):
+    tickets = settle(page((tasks.unfold,))).session_state[session.VISITOR].tickets.values()
+    (picture, _), (proof, seen) = (pickle.loads(ticket.outcome.result) for ticket in tickets)
+    assert (picture.status, proof.status) == ("settled", "optimal")
+    # These hold readings of the clock, which solving again would not repeat.
+    assert proof.history[: len(picture.history)] == picture.history
+    assert seen == list(range(proof.iterations + 1))
+
+
+def test_a_forecast_that_is_too_low_follows_the_pace_of_the_iterates(desk, page):
+    app = page((tasks.slow_iterate, str(desk.folder), "a"), estimate=100)
+    until(lambda: any(job.text == "working on a" for job in desk.running()))
+    assert desk.running()[0].expected == pytest.approx(200, abs=20)
+    assert "of about 3 min" in bars(app.run())[0][1]
+
+
+def test_a_batch_starts_its_shortest_job_first(desk):
+    visitor = desk.visitor()
+    with desk.scheduler.gathering(visitor):
+        for name, seconds in (("long", 3 * LONG), ("short", LONG), ("middling", 2 * LONG)):
+            desk.gated(name, visitor, slot=name, estimate=seconds)
+    desk.open("long", "short", "middling")
+    until(lambda: len(desk.started()) == 3)
+    assert desk.started() == ["short", "middling", "long"]
