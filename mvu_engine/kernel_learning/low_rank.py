@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 from scipy.spatial.distance import pdist
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from mvu_engine.eigen.kernel_pca import canonical_signs
 from mvu_engine.errors import InputError
+from mvu_engine.estimator import Estimator
 from mvu_engine.kernel_learning.bregman import project
 from mvu_engine.kernel_learning.pairs import check_pairs, labelled_pairs
 from mvu_engine.validation import check_count, check_points, check_positive, dense, require_memory
@@ -22,7 +23,7 @@ PERCENTILES = (5, 95)
 _SAMPLE = 1_000  # rows among which the percentiles are taken
 
 
-class LowRankKernelLearning(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class LowRankKernelLearning(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):
     """The kernel nearest to K₀ = XXᵀ in which alike rows are near and unlike rows are far.
 
     Nearness of kernels is the LogDet divergence, which keeps the rank and range of K₀. So the

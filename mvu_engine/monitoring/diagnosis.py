@@ -11,6 +11,7 @@ from mvu_engine.monitoring.alarms import Parts, alarm_shares, alarm_stretches, c
 
 WILD = 5.0
 """A statistic of this many times its limit is mentioned even if it stands alone."""
+_CALM = "Alarms are at chance level"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,11 @@ class Diagnosis:
     def onset(self) -> int | None:
         """The index of the row from which alarms persist, if they do."""
         return self.stretches[0].start if self.stretches else None
+
+    @property
+    def is_calm(self) -> bool:
+        """Whether every row was checked, and the alarms are at chance level."""
+        return self.sentence.startswith(_CALM) and not self.warnings
 
     def __str__(self) -> str:
         return " ".join([self.sentence, *self.warnings])
@@ -123,7 +129,7 @@ class Judge:
                 "allowed for, but too few to tell a fault from chance."
             )
         where = "" if n == len(Z) else " where every sensor has a reading"
-        return f"Alarms are at chance level{where}: {tally}, with {asked} allowed for."
+        return f"{_CALM}{where}: {tally}, with {asked} allowed for."
 
     def _blanks(self, blank: np.ndarray) -> list[str]:
         if not (lost := blank.any(axis=1).sum()):

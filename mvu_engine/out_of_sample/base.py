@@ -22,7 +22,6 @@ WINDOW = 56
 FULL_WEIGHT = 42  # the rest of a window fades out, so that the map does not jump as it changes
 FOLDS = 5
 VALIDATION_POINTS = 300
-FAR = 2.0  # in units of the nearest training point's reach
 
 
 @dataclass(frozen=True)
@@ -110,7 +109,7 @@ class Map(ABC):
         training = self._training
         rows = training.checked(X_new)
         found, squared = training.nearest(rows, 1)
-        far = np.sqrt(squared[:, 0]) > FAR * training.reach(found[:, 0])
+        far = training.far(found[:, 0], squared[:, 0])
         space, spacing = training.space, training.spacing
         return interpolate(self._predict, space, self._Y, rows, spacing, training.search), far
 

@@ -13,6 +13,8 @@ from mvu_engine.validation import Matrix, as_matrix, stored_values
 
 # Beyond this many times the largest training value all rows are equally far, and squares finite.
 HORIZON = 1e30
+FAR = 2.0  # in units of the nearest training point's reach
+_SPARSE, _ISOLATED = 2.0, 5.0  # a point's reach, in units of the usual reach of its neighbours
 
 
 class TrainingSet:
@@ -49,6 +51,22 @@ class TrainingSet:
         if missing.size:
             self._reach[missing] = np.maximum(self._measure_reach(missing), 1e-3 * self.spacing)
         return self._reach[points]
+
+    def far(self, found: np.ndarray, squared: np.ndarray) -> np.ndarray:
+        """(q,) whether rows are far, from their (q,) nearest points and the squared distances.
+
+        An outlier's own reach is huge, and would vouch for any row on its side of the data. So a
+        point reaches little further than its neighbours do, and an isolated one nowhere.
+        """
+        points, slots = np.unique(found, return_inverse=True)
+        reach = self.reach(points)
+        if (wide := np.flatnonzero(reach > _SPARSE * self.spacing)).size:
+            count = min(2 * self.n_neighbors, len(self) - 1)
+            around = self.nearest(self.space.data[points[wide]], count, points[wide])[0]
+            usual = np.maximum(np.median(self.reach(around), axis=1), self.spacing)
+            capped = np.minimum(reach[wide], _SPARSE * usual)
+            reach[wide] = np.where(reach[wide] > _ISOLATED * usual, 1e-3 * self.spacing, capped)
+        return np.sqrt(squared) > FAR * reach[slots]
 
     def checked(self, X_new: ArrayLike) -> Matrix:
         """New rows in the form that `space` takes."""

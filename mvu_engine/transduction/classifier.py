@@ -7,11 +7,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from mvu_engine.errors import InputError, TooLargeError
+from mvu_engine.estimator import Estimator
 from mvu_engine.labels import encode_labels, missing_to_none
 from mvu_engine.transduction.kernels import Kernel, candidates, gram_matrices, normalized
 from mvu_engine.transduction.margin import fit_svm
@@ -29,7 +30,7 @@ MAX_CLASSES = 30
 _BLOCK_ROWS = 2_000
 
 
-class TransductiveSVC(ClassifierMixin, BaseEstimator):
+class TransductiveSVC(ClassifierMixin, Estimator):
     """Learn the combination of kernels with the widest SVM margin, and fill in missing labels.
 
     Parameters

@@ -181,3 +181,27 @@ def test_only_the_last_example_rows_are_far():
     X, Y, _, _ = roll(200)
     far = make_map("eigenfunctions", X, Y, width=2, eta=1e-6).place(example_rows(X))[1]
     assert far.tolist() == [False] * 30 + [True] * 4
+
+
+@pytest.mark.parametrize("typos", [[51], [51, 47], [51, 14, 49, 55]], ids=str)
+@pytest.mark.parametrize("standardised", [False, True])
+def test_a_typo_in_training_vouches_for_no_new_row(typos, standardised):
+    iris = load_dataset("iris").X
+    known, new = (
+        np.delete(iris, np.s_[::10], axis=0),
+        np.vstack([iris[::10], iris[[0, 60, 110, 120]]]),
+    )
+    known[-len(typos) :, 2], new[-4:, 2] = typos, [30, 40, 90, 50]
+    scale = known.std(axis=0) if standardised else 1
+    mapping = make_map("kernel_mapping", known / scale, known[:, :2], width=1, eta=1e-4)
+    assert mapping.place(new / scale)[1].tolist() == [False] * 15 + [True] * 4
+    assert not mapping.place(known / scale)[1].any()
+
+
+def test_a_loose_cluster_beside_a_tight_one_is_not_far():
+    rng = np.random.default_rng(0)
+    known, new = (
+        np.vstack([rng.normal(size=(400, 3)), 200 + 30 * rng.normal(size=(80, 3))]) for _ in "ab"
+    )
+    far = make_map("kernel_mapping", known, known[:, :2], width=1, eta=1e-4).place(new)[1]
+    assert far[:400].mean() < 0.02 and far[400:].mean() < 0.03

@@ -13,7 +13,7 @@ from mvu_app.ui.messages import shortfall, show_notes
 from mvu_engine import wording
 from mvu_engine.datasets import Dataset
 from mvu_engine.limits import LANDMARK_ROWS
-from mvu_engine.out_of_sample.base import FAR
+from mvu_engine.out_of_sample.training import FAR
 from mvu_engine.registry import METHODS, mvu_for
 
 

@@ -11,19 +11,19 @@ from mvu_app.ui import text, theme
 
 MAX_POINTS = 1000
 """In one chart. A longer run is drawn by the highest row of each stretch, so no alarm is hidden."""
-MAX_VARIABLES = 6
+MAX_VARIABLES = 4
+_NAME_LETTERS = 44
 _CELLS = ((1, 1), (2, 1), (1, 2), (2, 2), (1, 3))
 
 
 def monitor_figure(
     charts: Sequence[ControlChart],
-    times: np.ndarray,
     onset: int,
     shares: np.ndarray,
     columns: Sequence[str],
     shares_title: str,
 ) -> go.Figure:
-    """Five control charts over the (q,) row numbers `times`, and the (2, d) `shares` as bars.
+    """Five control charts over the rows, counted from 1, and the (2, d) `shares` as bars.
 
     `onset` is the number of the first faulty row, or 0 if that is unknown.
     """
@@ -34,10 +34,11 @@ def monitor_figure(
         3,
         subplot_titles=[*titles, shares_title],
         horizontal_spacing=0.055,
-        vertical_spacing=0.17,
+        vertical_spacing=0.23,
     )
+    figure.update_annotations(font_size=15)
     for cell, chart in placed.items():
-        _add_chart(figure, cell, chart, times, onset)
+        _add_chart(figure, cell, chart, onset)
     _add_shares(figure, shares, columns)
     listed = set()
     for trace in figure.data:
@@ -45,7 +46,6 @@ def monitor_figure(
         listed.add(trace.name)
     figure.update_xaxes(title="Row", title_standoff=2, row=2)
     figure.update_xaxes(title="", tickformat=".0%", rangemode="tozero", row=2, col=3)
-    figure.update_annotations(font_size=15)
     return figure.update_layout(
         barmode="stack",
         margin={"l": 4, "r": 4, "t": 26, "b": 8},
@@ -59,23 +59,26 @@ def monitor_figure(
     )
 
 
-def _add_chart(
-    figure: go.Figure, cell: tuple[int, int], chart: ControlChart, times: np.ndarray, onset: int
-) -> None:
-    stretches = np.array_split(np.arange(len(times)), min(len(times), MAX_POINTS))
-    rows = np.array([part[chart.values[part].argmax()] for part in stretches])
-    x, y, alarms = times[rows], chart.values[rows], chart.alarms[rows]
+def _add_chart(figure: go.Figure, cell: tuple[int, int], chart: ControlChart, onset: int) -> None:
+    n, values = len(chart.values), np.nan_to_num(chart.values, nan=-1.0)
+    stretches = np.array_split(np.arange(n), min(n, MAX_POINTS))
+    rows = np.array([part[values[part].argmax()] for part in stretches])
+    x, y, alarms = rows + 1, chart.values[rows], chart.alarms[rows]
+    known = np.r_[y[~np.isnan(y)], chart.limit]
     # The log axis reaches at most three powers of ten below the limit.
-    low = min(max(np.quantile(y, 0.02), chart.limit / 1000), chart.limit / 3)
-    high = max(y.max(), chart.limit) * 1.6
+    low = min(max(np.quantile(known, 0.02), chart.limit / 1000), chart.limit / 3)
+    high = known.max() * 1.6
     hover = {"hovertemplate": "Row %{x}: %{y:.3~g}<extra></extra>"}
     line = {"mode": "lines" if len(x) > 1 else "markers", "line": {"color": theme.BLUE, "width": 1}}
     marker = {"color": theme.ALERT, "size": 4}
     traces = [
         go.Scatter(x=x, y=y, name="Statistic", **line, **hover),
         go.Scatter(x=x[alarms], y=y[alarms], name="Alarm", mode="markers", marker=marker, **hover),
-        _guide("Limit", [times[0] - 1, times[-1] + 1], [chart.limit] * 2, theme.ORANGE, "dash"),
+        _guide("Limit", [0, n + 1], [chart.limit] * 2, theme.ORANGE, "dash"),
     ]
+    if (blank := np.isnan(y)).any():
+        edges = [part[0] + 0.5 for part in stretches] + [n + 0.5]
+        traces.insert(0, _bands(np.take(edges, _runs(blank)), low, high))
     if onset:
         traces.append(_guide("Fault starts", [onset - 0.5] * 2, [low, high], theme.GREY, "solid"))
     figure.add_traces(traces, *cell)
@@ -84,6 +87,18 @@ def _add_chart(
     figure.update_yaxes(
         type="log", range=decades, dtick=step, tickformat="~g", row=cell[0], col=cell[1]
     )
+
+
+def _runs(mask: np.ndarray) -> np.ndarray:
+    """(r, 2) the start and stop of each run of True."""
+    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
+
+
+def _bands(spans: np.ndarray, low: float, high: float) -> go.Scatter:
+    x = [value for start, stop in spans for value in (start, start, stop, stop, None)]
+    y = [low, high, high, low, None] * len(spans)
+    style = {"mode": "none", "fill": "toself", "fillcolor": theme.FAINT, "hoverinfo": "skip"}
+    return go.Scatter(x=x, y=y, name="Blank: not checked", **style)
 
 
 def _guide(name: str, x: list[float], y: list[float], color: str, dash: str) -> go.Scatter:
@@ -96,9 +111,16 @@ def _add_shares(figure: go.Figure, shares: np.ndarray, columns: Sequence[str]) -
     top = top[shares[:, top].any(axis=0)]
     places = np.arange(len(top))
     for name, color, values in zip(("T²", "Q"), (theme.PINK, theme.GREEN), shares, strict=True):
-        bars = go.Bar(x=values[top], y=places, name=f"Share, by {name}", orientation="h")
+        bars = go.Bar(x=values[top], y=places, name=f"Share, by {name}", orientation="h", width=0.3)
         figure.add_trace(bars.update(marker_color=color, hovertemplate="%{x:.0%}"), 2, 3)
-    labels = [text.plotly(text.shorten(columns[at], 14)) for at in top]
-    figure.update_yaxes(tickvals=places, ticktext=labels, autorange="reversed", row=2, col=3)
-    start, end = figure.layout.xaxis6.domain
-    figure.layout.xaxis6.domain = (start + 0.07, end)  # room for the names
+    # Each name stands over its bar, where it has the chart's whole width.
+    for place, at in zip(places, top, strict=True):
+        label = text.plotly(_without_middle(columns[at]))
+        where = {"x": 0, "y": place - 0.12, "xanchor": "left", "yanchor": "bottom"}
+        figure.add_annotation(text=label, showarrow=False, font_size=13, row=2, col=3, **where)
+    figure.update_yaxes(visible=False, range=[MAX_VARIABLES - 0.7, -0.8], row=2, col=3)
+
+
+def _without_middle(name: str) -> str:
+    """A plant's tags share their beginnings, so a long one keeps its end."""
+    return name if len(name) <= _NAME_LETTERS else f"{name[:10]}…{name[11 - _NAME_LETTERS :]}"

@@ -1,36 +1,40 @@
 """The Out-of-sample page's tab for process monitoring."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from mvu_app import jobs
 from mvu_app.downloads import download_panel
-from mvu_app.downloads.files import feature_columns
 from mvu_app.features.out_of_sample import script
 from mvu_app.features.out_of_sample.monitor_figures import MAX_POINTS, monitor_figure
 from mvu_app.features.out_of_sample.monitor_tasks import Checked, check_rows
-from mvu_app.features.out_of_sample.second_file import matched_rows
 from mvu_app.ui import controls, forecast, text, theme
 from mvu_app.ui.messages import ending, shortfall, show_notes
-from mvu_app.upload import row_numbers, second_table
+from mvu_app.upload import second_table
 from mvu_engine.datasets import Dataset
 from mvu_engine.datasets.process import FAULTS, reactor
-from mvu_engine.validation import dense
+from mvu_engine.errors import InputError
+from mvu_engine.monitoring import Diagnosis, sensor_readings
+from mvu_engine.monitoring.base import clocks
+from mvu_engine.tables import Prepared
 
 N_CHECKED, ONSET = 300, 101
 """The simulated run's rows, and the number of its first faulty one."""
 RATES = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)
 SURFACES = {"auto": "Automatic", "linear": "A plane", "kernel": "A curved surface"}
+_SENTENCE_HEIGHT = 50
 
 example = cache(reactor)
 
 
 def show(chosen: Dataset) -> None:
-    """Control charts of the rows to check, by MVU, PCA and the Mahalanobis distance."""
+    """The answer in a sentence, over control charts by MVU, PCA and the Mahalanobis distance."""
     if chosen.is_table:
         _show_upload(chosen)
         return
@@ -40,74 +44,103 @@ def show(chosen: Dataset) -> None:
     with st.sidebar:
         fault = controls.choice("Fault", "fault", FAULTS)
     run, onset = reactor(N_CHECKED, fault, ONSET - 1, seed=1), 0 if fault == "none" else ONSET
-    if found := _check(example(), run, np.arange(1, N_CHECKED + 1), onset):
+    frames = (pd.DataFrame(it.X, columns=it.feature_names) for it in (example(), run))
+    if found := _check(example(), *frames, onset=onset):
         checked, arguments, row = found
         with row:
             _offer_downloads(run, checked, script.simulated_monitor(arguments))
         _show_notes(example(), checked)
 
 
-def _show_upload(normal: Dataset) -> None:
-    if normal.metric != "euclidean":
+def _show_upload(data: Dataset) -> None:
+    if data.metric != "euclidean":
         remedy = "Choose the Euclidean metric in the sidebar."
-        if normal.metric == "precomputed":
+        if data.metric == "precomputed":
             remedy = "Upload a table with a column for each sensor."
         st.warning(f"A monitor needs coordinates, since it rebuilds each variable. {remedy}")
         return
     with st.sidebar:
         upload = second_table("Rows to check", "check_table")
-    new = matched_rows(normal, upload)
-    if upload and not new:
+    table = upload.table if upload and upload.table is not None else data.table
+    try:
+        normal, run = sensor_readings(data, table)
+    except InputError as error:
+        st.error(text.markdown(f"The rows to check do not match the normal ones. {error}"))
         return
-    run, times = (new.dataset, new.rows + 1) if new else (normal, row_numbers(normal))
     with st.sidebar:
         meaning = "It is marked in the charts, and separates false alarms from true ones."
         label = "First faulty row, or 0 if unknown"
-        onset = controls.number(label, "onset", 0, int(times[-1]), 0, help=meaning) if new else 0
+        onset = controls.number(label, "onset", 0, len(run), 0, help=meaning) if upload else 0
+        guessed = [*normal.columns[clocks(normal.to_numpy())]]
+        meaning = "A column that only rises or only falls is taken for a time, and starts here."
+        ignored = st.multiselect("Not monitored", normal.columns, guessed, help=meaning)
     if upload is None:
         st.info(
             "Your table is taken as normal running. The charts show its own rows, which are no "
             "test: upload others under **Rows to check**."
         )
-    if found := _check(normal, run, times, onset):
+    ignore = "auto" if ignored == guessed else ignored
+    if found := _check(data, normal, run, onset=onset, ignore=ignore):
         checked, arguments, row = found
         with row:
-            code = script.monitor(arguments, normal, upload)
-            _offer_downloads(normal, checked, code, new_rows=new)
-        _show_notes(normal, checked, *(new.dataset.notes if new else ()))
+            rows = Prepared(table, np.arange(len(run)), replace(data, title=table.name))
+            _offer_downloads(data, checked, script.monitor(arguments, upload), new_rows=rows)
+        _show_notes(data, checked)
 
 
 def _check(
-    normal: Dataset, run: Dataset, times: np.ndarray, onset: int
+    data: Dataset, normal: pd.DataFrame, run: pd.DataFrame, *, onset: int, ignore: Any = "auto"
 ) -> tuple[Checked, dict[str, Any], Any] | None:
     """Draw the controls and the charts. Return the result, its arguments and its summary's row."""
     with st.sidebar:
-        arguments = _monitor_controls(normal)
+        arguments = _monitor_controls(data) | ({} if ignore == "auto" else {"ignore": ignore})
         meaning = "Show the variables' shares of this row's T² and Q, in place of all alarms'."
         with st.expander("Advanced"):
             label = "Q is measured from"
             arguments["regression"] = controls.choice(label, "surface", SURFACES)
             label = "Row to explain, or 0 for all alarms"
-            number = controls.number(label, "row", 0, int(times[-1]), 0, help=meaning)
-    seconds = forecast.fit_cost(normal.n_rows, arguments["n_neighbors"]).seconds
+            number = controls.number(label, "row", 0, len(run), 0, help=meaning)
+    seconds = forecast.fit_cost(data.n_rows, arguments["n_neighbors"]).seconds
     if not forecast.agreed(seconds, "Fewer normal rows or a lower k would be quicker."):
         return None
-    task = check_rows, normal.X, run.X, arguments
+    task = check_rows, [*normal], normal.to_numpy(), run.to_numpy(), arguments
     checked = jobs.background("monitor", *task, label="Learning normal running", estimate=seconds)
     if checked is None:
         return None
-    shares, title = checked.shares, "MVU: what raised the alarms"
-    if number in times:
-        parts = checked.monitor.contributions(dense(run.X[times == number]))[0]
-        parts /= checked.monitor.limits_[:, None]
-        shares, title = parts / (parts.sum() or 1.0), f"MVU: shares in row {number:,}"
-    elif not shares.any():
-        title = "MVU raised no alarm"
-    figure = monitor_figure(checked.charts, times, onset, shares, feature_columns(normal), title)
-    theme.show(figure.update_layout(height=theme.HEIGHT), "control_charts")
+    _answer(checked.diagnoses)
+    shares, title = _shares(checked, run, number)
+    figure = monitor_figure(checked.charts, onset, shares, [*normal], title)
+    theme.show(figure.update_layout(height=theme.HEIGHT - _SENTENCE_HEIGHT), "control_charts")
     row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
-    row.markdown(summary(checked.alarms(), times, onset), width="stretch")
+    row.markdown(summary(checked.diagnoses, onset), width="stretch")
     return checked, arguments, row
+
+
+def _answer(diagnoses: Mapping[str, Diagnosis]) -> None:
+    """MVU's finding. No run is called healthy while another monitor sees a fault in it."""
+    ours = diagnoses["MVU"]
+    words, is_calm = text.markdown(ours.sentence), ours.is_calm
+    others = [name for name, found in diagnoses.items() if found.stretches]
+    if others and not ours.stretches:
+        theirs = text.markdown(diagnoses[others[-1]].sentence)
+        words, is_calm = f"**{others[-1]}:** {theirs}  \n**MVU:** {words}", False
+    if ours.warnings:
+        words = f"**{text.markdown(' '.join(ours.warnings))}**  \n{words}"
+    with st.container(key="diagnosis"):
+        (st.success if is_calm else st.warning)(words)
+
+
+def _shares(checked: Checked, run: pd.DataFrame, number: int) -> tuple[np.ndarray, str]:
+    ours = checked.diagnoses["MVU"]
+    if not number:
+        alarms = "the alarms" if ours.stretches else "the scattered alarms"
+        title = f"MVU: shares in {alarms}" if ours.shares.any() else "MVU raised no alarm"
+        return ours.shares, title
+    if not ours.checked[number - 1]:
+        return 0 * ours.shares, f"Row {number:,} has a blank"
+    parts = checked.monitor.contributions(run.iloc[[number - 1]].fillna(0))[0]
+    parts /= checked.monitor.limits_[:, None]
+    return parts / (parts.sum() or 1.0), f"MVU: shares in row {number:,}"
 
 
 def _monitor_controls(normal: Dataset) -> dict[str, Any]:
@@ -124,38 +157,38 @@ def _monitor_controls(normal: Dataset) -> dict[str, Any]:
     }
 
 
-def summary(alarms: Mapping[str, np.ndarray], times: np.ndarray, onset: int) -> str:
+def summary(diagnoses: Mapping[str, Diagnosis], onset: int) -> str:
     """Each monitor's share of alarms in Markdown, after and before the onset if that is known."""
-
-    def rates(rows: np.ndarray) -> str:
-        return ", ".join(
-            f"{name} {100 * found[rows].mean():.3g}%" for name, found in alarms.items()
-        )
-
-    faulty = times >= onset
-    if not onset:
-        return f"**Rows with an alarm:** {rates(faulty)}."
-    before = "" if faulty.all() else f"  \n**False alarms before the fault:** {rates(~faulty)}."
-    return f"**Faulty rows detected:** {rates(faulty)}.{before}"
+    checked = diagnoses["MVU"].checked
+    faulty = np.arange(1, len(checked) + 1) >= onset
+    kinds = {"Faulty rows detected": faulty, "False alarms before the fault": ~faulty}
+    lines = []
+    for title, rows in (kinds if onset else {"Rows with an alarm": faulty}).items():
+        if (counted := rows & checked).any():
+            rates = (
+                f"{name} {100 * it.alarms[counted].mean():.3g}%" for name, it in diagnoses.items()
+            )
+            lines.append(f"**{title}:** {', '.join(rates)}.")
+    return "  \n".join(lines)
 
 
 def _offer_downloads(data: Dataset, checked: Checked, code: str, **extra: Any) -> None:
     columns = {f"{it.monitor} {it.statistic.replace('²', '2')}": it.values for it in checked.charts}
-    columns |= {f"{name} alarm": alarms for name, alarms in checked.alarms().items()}
+    for name, found in checked.diagnoses.items():
+        columns[f"{name} alarm"] = np.where(found.checked, found.alarms, np.nan)
     embeddings = {"MVU": checked.projection}
     download_panel(data, embeddings, snippet=code, columns=columns, key="monitor", **extra)
 
 
-def _show_notes(normal: Dataset, checked: Checked, *further: str) -> None:
+def _show_notes(normal: Dataset, checked: Checked) -> None:
     monitor = checked.monitor
     notes = [
         f"Learnt from {normal.n_rows:,} normal rows. MVU: {ending(monitor.report_).lower()}. "
-        f"Its Q is measured from {SURFACES[monitor.regression_].lower()}, and PCA's from a plane."
+        f"Its Q is measured from {SURFACES[monitor.regression_].lower()}, and PCA's from a plane. "
+        "Rows count from 1, below the header."
     ]
     if len(checked.projection) > MAX_POINTS:
         notes.append(
             f"The run is cut into {MAX_POINTS:,} stretches, each drawn by its highest row."
         )
-    show_notes(
-        [*notes, *shortfall(monitor.report_.status), *monitor.notes_, *normal.notes, *further]
-    )
+    show_notes([*notes, *shortfall(monitor.report_.status), *monitor.notes_, *normal.notes])

@@ -48,26 +48,32 @@ def new_rows(call: str, settings: MapSettings, data: Dataset, upload: Upload | N
     return "\n".join([_IMPORTS[-1], "", *lines, "", PRINTING])
 
 
-def monitor(arguments: Mapping[str, object], data: Dataset, upload: Upload | None) -> str:
+def monitor(arguments: Mapping[str, object], upload: Upload | None) -> str:
     """Learn from the page's data, and check a second upload or, given none, that data itself."""
-    rows = _second_file(data, upload) if upload else ["X_new = X"]
-    return "\n".join([*rows, *_monitoring(arguments, "X")])
+    return _monitoring(
+        arguments,
+        "from mvu_engine.monitoring import sensor_readings",
+        f"normal, run = sensor_readings(data{f', {reading(upload)}' if upload else ''})",
+    )
 
 
 def simulated_monitor(arguments: Mapping[str, object]) -> str:
     """Learn from the reactor's normal running, and check the rows that the page showed."""
-    lines = ["from mvu_engine.datasets.process import reactor", "", "X_new = X"]
-    return "\n".join([*lines, *_monitoring(arguments, "reactor().X")])
+    imports = "from mvu_engine.datasets.process import reactor"
+    return _monitoring(arguments, imports, "normal, run = reactor(), X")
 
 
-def _monitoring(arguments: Mapping[str, object], normal: str) -> list[str]:
+def _monitoring(arguments: Mapping[str, object], imports: str, rows: str) -> str:
     listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
-    return [
-        f"monitor = ProcessMonitor({listed}).fit({normal})",
-        "statistics, alarms = monitor.statistics(X_new), monitor.predict(X_new) < 0",
+    lines = [
+        f"monitor = ProcessMonitor({listed}).fit(normal)",
+        "diagnosis = monitor.check(run)",
+        "statistics, alarms = diagnosis.statistics, diagnosis.alarms",
+        "print(diagnosis)",
         'print("Limits of T2 and Q:", monitor.limits_)',
         'print("Indices of the alarms:", alarms.nonzero()[0])',
     ]
+    return "\n".join([imports, "", rows, *lines])
 
 
 def _second_file(data: Dataset, upload: Upload) -> list[str]:
