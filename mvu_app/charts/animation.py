@@ -1,12 +1,10 @@
 """The player of a solver's iterates: what it is given, and the file that plays offline.
 
-The player itself is in player/. It takes coordinates as 16-bit integers, which is finer
-than any screen and a sixth of the size of JSON numbers.
+The player itself is in mvu_engine/viewer/js/scene. It takes coordinates as 16-bit integers, which
+is finer than any screen and a sixth of the size of JSON numbers.
 """
 
-import base64
 import html
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from string import Template
@@ -14,26 +12,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from plotly.colors import sample_colorscale
 
-from mvu_app.charts.embedding import Coloring, class_codes, row_names
+from mvu_app.charts.embedding import Coloring, drawn_rows, row_names
 from mvu_app.charts.graph import MAX_EDGES, MarkedEdges
-from mvu_app.ui import text, theme
+from mvu_app.ui import text
 from mvu_engine.trajectory import Trajectory
+from mvu_engine.viewer import colors, page
+from mvu_engine.viewer.packing import pack
 
 MAX_POINTS = 4_000
-CUT_COLOR, TIE_COLOR = theme.ORANGE, theme.PINK
-_SHADES = sample_colorscale(list(theme.SEQUENTIAL), 64)
-
-
-def _asset(*names: str) -> str:
-    return "\n".join(
-        (Path(__file__).with_name("player") / name).read_text("utf-8") for name in names
-    )
-
-
-MARKUP, STYLE = _asset("player.html"), _asset("player.css")
-SCRIPT = _asset("../tiles.js", "scene.js", "gauges.js", "editor.js", "player.js")
+CUT_COLOR, TIE_COLOR = colors.ORANGE, colors.PINK
 
 
 def content(
@@ -47,6 +35,8 @@ def content(
     *,
     images: dict[str, Any] | None = None,
     note: str = "",
+    title: str = "The data",
+    edge_color: Coloring | None = None,
 ) -> dict[str, Any]:
     """Everything that the player shows, ready for JSON.
 
@@ -54,6 +44,8 @@ def content(
     rows : (r,) which of the `n_rows` rows are drawn. Edges are drawn only if all are.
     edges, marked : (m, 2) pairs of rows, and groups of edges to draw above them.
     images : the `thumbnails.image_sheet` of `rows`.
+    title : what a still picture is of.
+    edge_color : a number for each edge. The points then turn grey.
 
     A page may add "solve" and "series", two identifiers. The player keeps its place for as long as
     the solve is the same, opens another solve of one series at its end, and plays anything else.
@@ -63,31 +55,43 @@ def content(
     else:
         frames = np.pad(motion - motion.mean(axis=0), ((0, 0), (0, 3 - motion.shape[1])))[None]
         steps = []
-    packed = [_pack(frame) for frame in np.round(32767 * frames / (np.abs(frames).max() or 1))]
+    scaled = np.round(32767 * frames / (np.abs(frames).max() or 1))
+    drawn = drawn_rows(len(edges), MAX_EDGES)
     if len(rows) < n_rows:
         note += f" {len(rows):,} of {n_rows:,} rows are drawn, chosen at random, without edges."
-    elif len(edges) > MAX_EDGES:
-        note += f" The {len(edges):,} edges are too many to draw."
-    if len(rows) < n_rows or len(edges) > MAX_EDGES:
-        edges, marked = edges[:0], []
-    shades, colors, legend = _colors(color, rows)
+        drawn, marked = drawn[:0], []
+    elif len(drawn) < len(edges) and steps:
+        note += f" The {len(edges):,} edges are too many to play."
+        drawn, marked = drawn[:0], []
+    elif len(drawn) < len(edges):
+        note += f" {len(drawn):,} of {len(edges):,} edges are drawn, chosen at random."
+    color = edge_color or color or Coloring(np.zeros(n_rows))
+    chosen = edge_color or color
+    shading = chosen.shading() if chosen else colors.Shading(np.zeros(n_rows, np.uint8), {})
+    legend = _legend(shading, chosen.title if chosen else "")
     marked = [group for group in marked if len(group.pairs)]
     legend += [{"label": group.label, "colors": [group.color]} for group in marked]
     return {
-        "frames": packed,
+        "frames": [pack(frame, "i2") for frame in scaled],
         "steps": steps,
-        "edges": _pack(edges),
-        "marked": [{"pairs": _pack(g.pairs), "color": g.color, "dashed": g.dashed} for g in marked],
+        "edges": pack(edges[drawn], "u2"),
+        "edgeShades": pack(shading.shades[drawn], "u1") if edge_color else None,
+        "marked": [
+            {"pairs": pack(g.pairs, "u2"), "color": g.color, "dashed": g.dashed} for g in marked
+        ],
         "images": images,
-        "shades": _pack(shades),
-        "colors": colors,
+        "shades": pack(
+            np.full(len(rows), colors.MISSING) if edge_color else shading.shades[rows], "u1"
+        ),
+        "colors": shading.colors().tolist(),
+        "title": title,
         "legend": legend,
         "names": [text.shorten(name, 80) for name in row_names(names, rows)],
         "note": note.strip(),
         "palette": {
-            "variance": theme.BLUE,
-            "objective": theme.GREEN,
-            "bound": theme.ORANGE,
+            "variance": colors.BLUE,
+            "objective": colors.GREEN,
+            "bound": colors.ORANGE,
             "cut": CUT_COLOR,
             "tie": TIE_COLOR,
         },
@@ -96,19 +100,12 @@ def content(
 
 def offline_html(shown: dict[str, Any], title: str, summary: str) -> str:
     """One page that plays `content` with no network."""
-    return Template(_asset("offline.html")).substitute(
+    return Template(Path(__file__).with_name("offline.html").read_text("utf-8")).substitute(
         title=html.escape(title),
         summary=html.escape(summary),
-        markup=MARKUP,
-        style=STYLE,
-        script=SCRIPT,
-        # A row named "</script>" must not end the script.
-        content=json.dumps(shown).replace("<", "\\u003c"),
+        policy=page.POLICY,
+        player=page.embedded(shown, "scene"),
     )
-
-
-def _pack(values: np.ndarray) -> str:
-    return base64.b64encode(values.astype("<i2").tobytes()).decode()
 
 
 def _steps(trajectory: Trajectory) -> list[dict[str, Any]]:
@@ -125,21 +122,12 @@ def _steps(trajectory: Trajectory) -> list[dict[str, Any]]:
     ]
 
 
-def _colors(
-    color: Coloring | None, rows: np.ndarray
-) -> tuple[np.ndarray, list[str], list[dict[str, Any]]]:
-    """Each row's index into a list of colours, that list, and the legend."""
-    if color is None:
-        return np.zeros(len(rows)), [theme.BLUE], []
-    if color.categorical:
-        codes, classes = class_codes(color.values)
-        colors = [theme.CLASSES[code % len(theme.CLASSES)] for code in range(len(classes))]
-        entries = zip(classes, colors, strict=True)
-        legend = [{"label": text.shorten(name), "colors": [shade]} for name, shade in entries]
-        return codes[rows], colors, legend
-    values = np.asarray(color.values, dtype=float)[rows]
-    known = np.isfinite(values)
-    low, high = (values[known].min(), values[known].max()) if known.any() else (0, 0)
-    shades = np.where(known, (len(_SHADES) - 1) * (values - low) / (high - low or 1), len(_SHADES))
-    scale = {"label": f"{text.shorten(color.title)}: {low:.3g} to {high:.3g}", "colors": _SHADES}
-    return np.round(shades), [*_SHADES, theme.GREY], [scale] if color.title else []
+def _legend(shading: colors.Shading, title: str) -> list[dict[str, Any]]:
+    inks = shading.colors().tolist()
+    legend = [
+        {"label": text.shorten(name), "colors": [inks[at]]} for at, name in shading.legend.items()
+    ]
+    if shading.ends and title:
+        label = f"{text.shorten(title, 60)}: {' to '.join(shading.ends)}"
+        legend.insert(0, {"label": label, "colors": inks[: colors.LEVELS]})
+    return legend

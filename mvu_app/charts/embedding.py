@@ -7,14 +7,12 @@ Every point's ``customdata`` is its row number, whichever trace it is in.
 """
 
 import math
-import re
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike, NDArray
 from plotly.subplots import make_subplots
@@ -23,13 +21,12 @@ from mvu_app.ui import text, theme
 from mvu_engine.datasets import Dataset
 from mvu_engine.labels import NO_LABEL
 from mvu_engine.quality import align
+from mvu_engine.viewer import colors
 
 MAX_DRAWN = 20_000
 """Rows drawn in one figure. Beyond this a fixed random sample is drawn, and the figure says so."""
 MAX_SVG = 3_000
 """Points drawn without WebGL, of which a page can hold only about eight 2-D charts."""
-MAX_CLASSES = 30
-_SYMBOLS = ("circle", "diamond", "square")
 _ALWAYS_DRAWN = 500  # A selection of up to this many rows joins the sample.
 _LEGEND_LINE = 70  # letters in a legend that fits on one line under the panels
 CAMERA = {"eye": {"x": 0.42, "y": -1.62, "z": 0.5}}
@@ -43,6 +40,9 @@ class Coloring:
     categorical: bool = False
     title: str = ""
 
+    def shading(self) -> colors.Shading:
+        return (colors.by_class if self.categorical else colors.by_value)(self.values)
+
 
 def coloring(data: Dataset) -> Coloring | None:
     """A data set's own colours: its classes, or else its position along the manifold."""
@@ -53,18 +53,8 @@ def coloring(data: Dataset) -> Coloring | None:
 
 def class_codes(values: ArrayLike) -> tuple[NDArray[np.intp], list[str]]:
     """Each row's index into the sorted class names (unescaped). The rarest share one name."""
-    kinds, distinct = pd.factorize(np.asarray(values), use_na_sentinel=False)
-    names = pd.Index([NO_LABEL if pd.isna(value) else str(value) for value in distinct.tolist()])
-    counts = pd.Series(np.bincount(kinds), names).groupby(level=0, sort=False).sum()
-    counts = counts.sort_values(ascending=False, kind="stable")
-    common = counts.index[: MAX_CLASSES if len(counts) <= MAX_CLASSES else MAX_CLASSES - 1]
-    # Padding makes "2" sort before "10".
-    ordered = sorted(common, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
-    codes = pd.Index(ordered).get_indexer(names)[kinds]
-    if len(counts) > len(ordered):
-        codes[codes < 0] = len(ordered)
-        ordered.append(f"{len(counts) - len(ordered):,} others")
-    return codes, ordered
+    shading = colors.by_class(values)
+    return np.searchsorted(list(shading.legend), shading.shades), list(shading.legend.values())
 
 
 def drawn_rows(n_rows: int, limit: int = MAX_DRAWN) -> NDArray[np.intp]:
@@ -283,13 +273,12 @@ def _groups(
         }
         missing = gaps, {"color": theme.GREY}, {"name": NO_LABEL, "showlegend": False}
         return [(rows, marker, unlisted), *[missing] * bool(len(gaps))]
-    codes, classes = class_codes(color.values)
-    groups = []
-    for code, name in enumerate(classes):
-        lap, shade = divmod(code, len(theme.CLASSES))
-        marker = {"color": theme.CLASSES[shade], "symbol": _SYMBOLS[lap]}
-        entry = {"name": _legend_name(name), "legendgroup": f"class{code}"}
-        groups.append((rows[codes[rows] == code], marker, entry | {"showlegend": legend}))
+    shading, groups = color.shading(), []
+    inks = shading.colors()
+    for shade, name in shading.legend.items():
+        marker = {"color": inks[shade], "symbol": shading.shape(shade)}
+        entry = {"name": _legend_name(name), "legendgroup": f"class{shade}"}
+        groups.append((rows[shading.shades[rows] == shade], marker, entry | {"showlegend": legend}))
     return groups
 
 

@@ -1,33 +1,46 @@
-// Show a row's image beside the pointer, on each Plotly chart that has a sheet of images.
-if (!window.hoverImage) {
-  const box = (window.hoverImage = document.body.appendChild(document.createElement("div")));
-  box.className = "hover-image";
+// Show a row's image beside the pointer, on a Plotly chart whose points carry their rows.
+import { make } from "../../mvu_engine/viewer/js/shared/dom.js";
+import { Tiles } from "../../mvu_engine/viewer/js/shared/tiles.js";
+
+/** @param {Mounting<{chart: string, images: Images}>} mounting */
+export default function showOnHover({ data }) {
+  const tiles = new Tiles(data.images, () => {});
+  const box = document.body.appendChild(make("div", { className: "hover-image" }));
   box.style.cssText = "position: fixed; z-index: 1000; pointer-events: none; line-height: 0";
   const hide = () => box.replaceChildren();
-  const pointer = { x: 0, y: 0 };
+  let [x, y] = [0, 0];
 
-  const show = (chart, [point]) => {
-    const sheets = [...document.querySelectorAll("img.image-sheet")];
-    const sheet = sheets.find((image) => chart.closest(`.st-key-${image.dataset.chart}`));
-    if (!sheet || !Number.isInteger(point.customdata)) return hide();
-    const canvas = tileCanvas(sheet, JSON.parse(sheet.dataset.layout), point.customdata);
-    canvas.dataset.row = point.customdata;
+  /** @param {{points: {customdata: number}[]}} hover */
+  const show = ({ points: [{ customdata: row }] }) => {
+    if (!Number.isInteger(row)) return hide();
+    const canvas = tiles.canvas(row);
+    canvas.dataset.row = String(row);
     box.replaceChildren(canvas);
     // Above or below the pointer, since Plotly's own label stands beside it.
-    const above = pointer.y - canvas.height - 24;
-    const left = Math.min(pointer.x - canvas.width / 2, innerWidth - canvas.width);
-    Object.assign(box.style, { left: `${left}px`, top: `${above < 0 ? pointer.y + 24 : above}px` });
+    const above = y - canvas.height - 24;
+    const left = Math.min(x - canvas.width / 2, innerWidth - canvas.width);
+    Object.assign(box.style, { left: `${left}px`, top: `${above < 0 ? y + 24 : above}px` });
   };
 
-  // A chart gets a new event emitter each time it is rebuilt from nothing.
-  const watched = new WeakSet();
-  document.addEventListener("pointermove", (event) => {
-    Object.assign(pointer, { x: event.clientX, y: event.clientY });
-    const chart = event.target.closest?.(".js-plotly-plot");
-    if (!chart) return hide();
-    if (!chart._ev || watched.has(chart._ev)) return;
-    watched.add(chart._ev);
-    chart.on("plotly_hover", ({ points }) => show(chart, points));
+  // A chart that is rebuilt from nothing loses its listeners, so they are renewed under the pointer.
+  /** @type {any} */
+  let chart = null;
+  /** @param {PointerEvent} [event] */
+  const follow = (event) => {
+    chart?.removeListener?.("plotly_hover", show);
+    chart?.removeListener?.("plotly_unhover", hide);
+    chart = /** @type {Element} */ (event?.target)?.closest?.(
+      `.st-key-${data.chart} .js-plotly-plot`,
+    );
+    if (!chart?.on) return hide();
+    [x, y] = [event.clientX, event.clientY];
+    chart.on("plotly_hover", show);
     chart.on("plotly_unhover", hide);
-  }, true);
+  };
+  document.addEventListener("pointermove", follow, true);
+  return () => {
+    document.removeEventListener("pointermove", follow, true);
+    follow();
+    box.remove();
+  };
 }

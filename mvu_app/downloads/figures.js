@@ -1,19 +1,23 @@
 // Lists the page's charts with a button for each format. Plotly, which Streamlit has already
 // loaded, renders the image in the browser, so the server needs no browser of its own.
-function ({ place, stem }) {
+/** @param {{place: string, stem: string}} names */
+// biome-ignore lint/correctness/noUnusedVariables: panel.py puts it in brackets and calls it.
+function listFigures({ place, stem }) {
   const PREFIX = "st-key-";
 
   function charts() {
     return [...document.querySelectorAll("[data-testid=stMain] .js-plotly-plot")]
-      .filter((chart) => chart.offsetParent)
+      .filter((chart) => chart.checkVisibility())
       .map((chart) => {
         const classes = [...chart.closest("[data-testid=stElementContainer]").classList];
-        const key = classes.find((name) => name.startsWith(PREFIX))?.slice(PREFIX.length) ?? "figure";
+        const key =
+          classes.find((name) => name.startsWith(PREFIX))?.slice(PREFIX.length) ?? "figure";
         const words = key.replace(/[_-]+/g, " ");
         return { chart, key, title: words[0].toUpperCase() + words.slice(1) };
       });
   }
 
+  /** @param {any} chart @param {string} key @param {string} format */
   async function save(chart, key, format) {
     // A see-through background would leave the dark theme's pale text on white.
     const paper = getComputedStyle(document.querySelector("[data-testid=stApp]")).backgroundColor;
@@ -27,6 +31,7 @@ function ({ place, stem }) {
     link.click();
   }
 
+  /** @param {{chart: Element, key: string, title: string}} entry */
   function line({ chart, key, title }) {
     const row = document.createElement("div");
     row.style.cssText = "display: flex; gap: 0.5rem; align-items: center; margin-bottom: 0.4rem";

@@ -1,4 +1,4 @@
-"""The user's rows with their coordinates, as CSV, TSV or xlsx."""
+"""The user's rows with their coordinates, as CSV, TSV, xlsx or Parquet."""
 
 import codecs
 import csv
@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import IO
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -16,7 +17,7 @@ from mvu_engine.tables.grid import BATCH, span
 from mvu_engine.tables.table import Table
 from mvu_engine.wording import distinct_names
 
-FORMATS = ("csv", "tsv", "xlsx")
+FORMATS = ("csv", "tsv", "xlsx", "parquet")
 MAX_XLSX_CELLS = 5_000_000
 # What a spreadsheet would run as a formula. Numbers and lone dashes are harmless.
 _FORMULA = r"^([=@]|[-+].*[^-])"
@@ -64,7 +65,7 @@ def write_table(
     Parameters
     ----------
     rows : (m,) the rows of the table that `columns` describe. The others get empty cells.
-    columns : by name, (m,) numbers.
+    columns : by name, (m,) numbers, flags or text. None and NaN are empty cells.
     excel : start CSV or TSV with the byte order mark, by which alone Excel knows UTF-8.
     only_rows : leave the other rows out.
     """
@@ -76,16 +77,19 @@ def write_table(
         for old, new in zip(columns, added, strict=True)
         if old != new
     ][:3]
-    extra = np.full((len(table), len(added)), np.nan)
-    for at, column in enumerate(columns.values()):
-        extra[rows, at] = column
+    places = np.full(len(table), -1)
+    places[rows] = np.arange(len(rows))
+    chosen = pa.array(places, mask=places < 0).take(rows if only_rows else np.arange(len(table)))
+    extra = [_added_column(column).take(chosen) for column in columns.values()]
     titled = any(table.layout.titles[at] for at in own) and table.dialect.header_line
     titles = [*((table.layout.titles if titled else table.columns)[at] for at in own), *added]
     if only_rows:
-        table, extra = table.subset(rows), extra[rows]
-    if excel and format != "xlsx":
+        table = table.subset(rows)
+    if excel and format in ("csv", "tsv"):
         file.write(codecs.BOM_UTF8)
-    if format == "xlsx":
+    if format == "parquet":
+        _write_parquet(file, table, dict(zip(added, extra, strict=True)))
+    elif format == "xlsx":
         _write_workbook(file, table, titles, extra)
     elif _write_text(file, table, titles, extra, "\t" if format == "tsv" else ","):
         notes.append(
@@ -93,6 +97,18 @@ def write_table(
             "An xlsx file keeps such text unchanged."
         )
     return notes
+
+
+def _added_column(values: np.ndarray) -> pa.Array:
+    column = pd.Series(np.asarray(values)).infer_objects()
+    if column.dtype.kind in "fiub":
+        return pa.array(column.to_numpy(), from_pandas=True)
+    return pa.array([None if pd.isna(it) else str(it) for it in column.tolist()], pa.string())
+
+
+def _as_number(column: pa.Array) -> pa.Array:
+    """In a spreadsheet, a flag is 0 or 1."""
+    return column.cast(pa.int8()) if pa.types.is_boolean(column.type) else column
 
 
 def _blocks(table: Table) -> Iterator[tuple[slice, pa.Array, Cells, np.ndarray]]:
@@ -118,22 +134,26 @@ def _defused(texts: pa.Array, safe: np.ndarray) -> tuple[pa.Array, bool]:
 
 
 def _write_text(
-    file: IO[bytes], table: Table, titles: list[str], extra: np.ndarray, separator: str
+    file: IO[bytes], table: Table, titles: list[str], extra: list[pa.Array], separator: str
 ) -> bool:
     """Numbers are written with a decimal point and no thousands marks, like the coordinates."""
     header, defused = _defused(pa.array(titles), np.zeros(len(titles), dtype=bool))
     file.write(_delimited([header.to_pylist()], separator))
+    appended = []
+    for column in extra:
+        is_number = np.full(len(column), not pa.types.is_string(column.type))
+        texts, changed = _defused(_as_number(column).cast(pa.string()).fill_null(""), is_number)
+        appended.append(texts)
+        defused |= changed
     for part, texts, cells, amounts in _blocks(table):
         if (respelt := amounts & cells.respelt).any():
             plain = pa.array(cells.values[respelt]).cast(texts.type)
             texts = pc.replace_with_mask(texts, pa.array(respelt.ravel()), plain)
         texts, changed = _defused(texts, (amounts | (cells.kinds == GAP)).ravel())
         defused |= changed
-        added = pa.array(extra[part].ravel(), from_pandas=True).cast(pa.string()).fill_null("")
-        halves = [
-            half.to_numpy(zero_copy_only=False).reshape(len(amounts), -1) for half in (texts, added)
-        ]
-        file.write(_delimited(np.hstack(halves).tolist(), separator))
+        own = texts.to_numpy(zero_copy_only=False).reshape(len(amounts), -1)
+        added = (column[part].to_numpy(zero_copy_only=False) for column in appended)
+        file.write(_delimited(np.column_stack([own, *added]).tolist(), separator))
     return defused
 
 
@@ -144,7 +164,9 @@ def _delimited(rows: list[list[str]], separator: str) -> bytes:
     return text.getvalue().encode()
 
 
-def _write_workbook(file: IO[bytes], table: Table, titles: list[str], extra: np.ndarray) -> None:
+def _write_workbook(
+    file: IO[bytes], table: Table, titles: list[str], extra: list[pa.Array]
+) -> None:
     import xlsxwriter
 
     # Without in_memory, the user's rows would pass through temporary files.
@@ -162,5 +184,18 @@ def _write_workbook(file: IO[bytes], table: Table, titles: list[str], extra: np.
                     sheet.write_number(part.start + row + 1, column, values[row, column])
                 elif text and sheet.write_string(part.start + row + 1, column, text):
                     raise InputError("A cell is too long for a workbook. Write CSV instead.")
-        for row, column in np.argwhere(np.isfinite(extra)).tolist():
-            sheet.write_number(row + 1, len(titles) - extra.shape[1] + column, extra[row, column])
+        for column, added in enumerate(extra, len(titles) - len(extra)):
+            for row, value in enumerate(_as_number(added).to_pylist(), 1):
+                if isinstance(value, str):
+                    sheet.write_string(row, column, value)
+                elif value is not None and np.isfinite(value):
+                    sheet.write_number(row, column, value)
+
+
+def _write_parquet(file: IO[bytes], table: Table, extra: Mapping[str, pa.Array]) -> None:
+    """The columns as they were understood: numbers, or else text, with nulls for the gaps."""
+    from pyarrow import parquet
+
+    own = table.excerpt(np.arange(len(table)), written_columns(table))
+    columns = {name: pa.array(column, from_pandas=True) for name, column in own.items()}
+    parquet.write_table(pa.table(columns | dict(extra)), file)

@@ -3,6 +3,7 @@ import io
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from mvu_engine import TooLargeError, read_table
@@ -57,3 +58,26 @@ def test_workbook():
 def test_a_table_too_wide_for_a_workbook_is_refused():
     with pytest.raises(TooLargeError, match="CSV"):
         check_format("xlsx", 10, 20_000)
+
+
+@pytest.mark.parametrize("format", ["csv", "xlsx", "parquet"])
+def test_added_columns_may_be_text_or_flags(format):
+    table, file = read_table(SOURCE.encode()), io.BytesIO()
+    added = {"group": np.array(["=a", None, "b"], dtype=object), "far": np.array([0, 1, 0]) > 0}
+    write_table(file, table, np.array([0, 2, 3]), added, format)
+    file.seek(0)
+    if format == "xlsx":
+        header, *rows = openpyxl.load_workbook(file).active.values
+        frame = pd.DataFrame(rows, columns=header)
+    else:
+        frame = pd.read_csv(file) if format == "csv" else pd.read_parquet(file)
+    assert frame["group"].fillna("").tolist() == ["'" * (format == "csv") + "=a", "", "", "b"]
+    assert frame["far"].astype(float).fillna(-1).tolist() == [0, -1, 1, 0]
+
+
+def test_parquet_keeps_codes_as_text_and_numbers_exact():
+    frame = pd.read_parquet(io.BytesIO(written("parquet")[0]))
+    assert list(frame) == ["id", "=note", "x", "dim1", "dim1_2"]
+    assert frame["id"].tolist() == ["007", "12345678901234567890", "010", "011"]
+    np.testing.assert_array_equal(frame["x"], [-1.5, np.nan, 1234.5, 2])
+    np.testing.assert_array_equal(frame["dim1_2"], [-0.5, np.nan, 0.1 + 0.2, 2])

@@ -1,45 +1,50 @@
 // Plotly resets a 3-D camera whenever its figure changes, whatever `uirevision` says.
 // Remember each camera by the chart's key, and put it back after every redraw.
-(() => {
-  if (window.keptCameras) return;
-  const kept = (window.keptCameras = new Map());
-  const keyOf = (chart) => chart.closest("[class*='st-key-']")?.className.match(/st-key-\S+/)[0];
-  const same = (a, b) => "xyz".split("").every((axis) => 1e-6 > Math.abs(a[axis] - b[axis]));
-  const afterCoasting = (act) => setTimeout(() => requestAnimationFrame(act), 50);
+// Streamlit drops an inline script with anything like a tag in it, so no type here is generic.
+window.mvu ??= {};
+window.mvu.cameras ??= (() => {
+  /** By the chart's key, each scene's camera. */
+  const kept = new Map();
+  const listeners = new WeakMap();
+  /** @type {(a: any, b: any) => boolean} */
+  const same = (a, b) => [..."xyz"].every((axis) => Math.abs(a?.[axis] - b[axis]) < 1e-6);
 
-  function restore(chart) {
-    for (const [scene, camera] of Object.entries(kept.get(keyOf(chart)) ?? {})) {
-      const shown = chart._fullLayout?.[scene]?.camera;
-      if (shown && !same(shown.eye, camera.eye)) {
-        window.Plotly.relayout(chart, { [`${scene}.camera`]: structuredClone(camera) });
-      }
-    }
-  }
-
-  function watch(chart) {
-    const key = keyOf(chart);
-    const keep = (scene, camera) => kept.set(key, { ...kept.get(key), [scene]: structuredClone(camera) });
+  /** @param {any} chart */
+  function listenersFor(chart) {
+    const key = chart.closest("[class*='st-key-']")?.className.match(/st-key-\S+/)[0];
+    /** @param {string} scene */
+    const put = (scene) =>
+      window.Plotly.relayout(chart, { [`${scene}.camera`]: structuredClone(kept.get(key)[scene]) });
+    /** @param {object} change */
     const remember = (change) => {
       for (const [path, camera] of Object.entries(change)) {
         const scene = path.match(/^(scene\d*)\.camera$/)?.[1];
-        if (!scene || !camera?.eye) continue;
-        keep(scene, camera);
-        // A camera released in motion coasts for one more frame, which on a slow machine is far.
-        afterCoasting(() => keep(scene, chart._fullLayout?.[scene]?._scene?.getCamera() ?? camera));
+        if (!scene || !camera?.eye || same(kept.get(key)?.[scene]?.eye, camera.eye)) continue;
+        kept.set(key, { ...kept.get(key), [scene]: structuredClone(camera) });
+        // A camera released in motion coasts on unreported, which on a slow machine is far.
+        setTimeout(() => requestAnimationFrame(() => put(scene)), 50);
       }
     };
-    chart.on("plotly_relayout", remember);
-    chart.on("plotly_afterplot", () => setTimeout(() => restore(chart)));
-    restore(chart);
+    const restore = () => {
+      for (const [scene, camera] of Object.entries(kept.get(key) ?? {})) {
+        if (chart.layout[scene] && !same(chart.layout[scene].camera?.eye, camera.eye)) put(scene);
+      }
+    };
+    restore();
+    return { plotly_relayout: remember, plotly_afterplot: () => setTimeout(restore) };
   }
 
-  // A chart gets a new event emitter each time it is rebuilt from nothing.
-  const watched = new WeakSet();
-  setInterval(() => {
-    for (const chart of document.querySelectorAll(".js-plotly-plot")) {
-      if (!chart._ev || watched.has(chart._ev)) continue;
-      watched.add(chart._ev);
-      watch(chart);
+  // A chart that is rebuilt from nothing loses its listeners, and gets new children.
+  const observer = new MutationObserver(() => {
+    for (const chart of /** @type {any} */ (document.querySelectorAll(".js-plotly-plot"))) {
+      if (!chart.on || !chart.layout?.scene) continue;
+      if (!listeners.has(chart)) listeners.set(chart, listenersFor(chart));
+      for (const [event, listener] of Object.entries(listeners.get(chart))) {
+        chart.removeListener(event, listener);
+        chart.on(event, listener);
+      }
     }
-  }, 100);
+  });
+  observer.observe(document.body, { childList: true, subtree: true });
+  return observer;
 })();

@@ -26,7 +26,7 @@ def test_every_point_carries_its_row_and_its_escaped_name():
     names = [f"<i>{row}</i>" for row in range(30)]
     color = Coloring(np.array(["<b>x</b>", "y", None] * 10), categorical=True)
     figure = embedding_grid({"": POINTS[:, :2]}, color, names, selected=[3, 4])
-    assert [trace.name for trace in figure.data] == ["(missing)", "&lt;b&gt;x&lt;/b&gt;", "y"]
+    assert [trace.name for trace in figure.data] == ["&lt;b&gt;x&lt;/b&gt;", "y", "(missing)"]
     for trace in figure.data:
         np.testing.assert_array_equal(trace.x, POINTS[trace.customdata, 0])
         assert trace.text[0] == f"&lt;i&gt;{trace.customdata[0]}&lt;/i&gt;"
@@ -43,7 +43,7 @@ def test_axes_are_equal_in_every_panel():
 def test_classes_sort_by_number_and_the_rarest_are_pooled():
     assert class_codes([10, 2, 2])[1] == ["2", "10"]
     codes, names = class_codes([*range(50), 49])
-    assert names[-1] == "21 others" and names[codes[-1]] == "49" and codes.max() == 29
+    assert names[-1] == "20 others" and names[codes[-1]] == "49" and codes.max() == 30
 
 
 def test_a_sample_of_large_data_is_drawn_and_named():

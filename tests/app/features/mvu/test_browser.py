@@ -28,10 +28,10 @@ PAUSE_WHILE_UNPROVEN = """() => {
     .map((element) => element.shadowRoot?.querySelector(".player")).find(Boolean) ?? {};
   const status = document.querySelector(".st-key-status")?.textContent;
   if (!player?.content?.steps.length || !status?.includes("Not yet proven")) return false;
-  player.scene.turn(0.4, 0.2);
-  player.seek(3);
-  player.paint(3);
-  return (window.before = structuredClone({ ...playerMemory, spots: player.scene.spots }));
+  mvu.scene.camera.azimuth += 0.4;
+  player.transport.seek(3);
+  player.paint();
+  return (window.before = structuredClone({ ...mvu.scene, spots: player.scene.spots }));
 }"""
 
 
@@ -61,7 +61,7 @@ def open_tab(page, name):
 
 
 def camera(page):
-    return page.evaluate("playerMemory.camera")
+    return page.evaluate("mvu.scene.camera")
 
 
 def drag(page, target):
@@ -107,7 +107,7 @@ def test_a_first_visit_to_a_cold_server(visit, cold_server):
     press(page, "Play")
     expect(page.locator(".count")).not_to_contain_text("Iteration 0 of", **WAIT)
     press(page, "Pause")
-    assert pixels(page) != seen and page.evaluate("playerMemory.at % 1") == 0
+    assert pixels(page) != seen and page.evaluate("mvu.scene.at % 1") == 0
     assert scrub(page, 0) == seen
 
     status = control(page, "status").inner_text()
@@ -149,7 +149,7 @@ def test_the_proof_arrives_without_disturbing_the_player(visit):
     settle(page)
     expect(control(page, "proof_notice")).to_have_count(0)
     expect(page.locator(".count")).to_contain_text("Iteration 3 of")
-    assert page.evaluate("playerMemory.last") > before["last"] and camera(page) == before["camera"]
+    assert page.evaluate("mvu.scene.last") > before["last"] and camera(page) == before["camera"]
     spots = page.locator(".player").evaluate("root => root.player.scene.spots")
     np.testing.assert_allclose(spots, before["spots"], atol=6)
 
@@ -157,8 +157,8 @@ def test_the_proof_arrives_without_disturbing_the_player(visit):
     status = control(page, "status").inner_text()
     nudge(page, "k", -1)
     expect(control(page, "status")).not_to_have_text(status, use_inner_text=True, **WAIT)
-    page.wait_for_function("playerMemory.at > 3")
-    assert page.evaluate("!playerMemory.playing && playerMemory.at === playerMemory.last")
+    page.wait_for_function("mvu.scene.at > 3")
+    assert page.evaluate("!mvu.scene.playing && mvu.scene.at === mvu.scene.last")
 
 
 def test_edits_by_pointing_and_the_image_under_the_pointer(visit):

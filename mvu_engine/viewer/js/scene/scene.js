@@ -1,53 +1,67 @@
 // Points and edges in 3-D on a plain canvas. Plotly's 3-D scene resets its camera at each
 // redraw, so it cannot be dragged while it plays; here the camera is state that only the user moves.
+import { HOME, projection, turn, wheelZoom } from "../shared/camera.js";
+import { clamp } from "../shared/dom.js";
+import { Tiles } from "../shared/tiles.js";
 
-const HOME = { azimuth: -0.5, elevation: 0.46, zoom: 1 };
-const EYE_DISTANCE = 4.5; // Coordinates lie within ±1.
 const SLABS = 24; // Edges are painted far to near in this many batches.
 const THUMBNAILS = 14;
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-/** A function from (x, y, z) to [right, up, nearness], in perspective. */
-function projection({ azimuth, elevation }) {
-  const [ca, sa] = [Math.cos(azimuth), Math.sin(azimuth)];
-  const [ce, se] = [Math.cos(elevation), Math.sin(elevation)];
-  return (x, y, z) => {
-    const away = x * sa + y * ca;
-    const near = EYE_DISTANCE / (EYE_DISTANCE + away * ce - z * se);
-    return [(x * ca - y * sa) * near, (away * se + z * ce) * near, near];
-  };
-}
+/** @typedef {CanvasRenderingContext2D} Pen */
 
-class Scene {
+export class Scene {
+  /** Where each point is drawn: x, y and nearness. @type {number[][]} */
+  spots = [];
+  /** @type {number[][]} */
+  edges = [];
+  /** Groups of edges, drawn above the rest. @type {{pairs: number[][], color: string, dashed: boolean}[]} */
+  marked = [];
+  /** The edges by colour, if a value colours them. @type {Map<string, number[][]>} */
+  tinted = new Map();
+  /** @type {string[]} */
+  colors = [];
+  /** @type {number[]} */
+  pictured = [];
+  /** @type {(pen: Pen) => void} */
+  overlay = () => {};
+  reach = [0, 0];
+  box = [0, 0, 0, 0];
+  floor = 0;
+
+  /** @param {HTMLCanvasElement} canvas @param {Camera} camera @param {() => void} onTurn */
   constructor(canvas, camera, onTurn) {
-    Object.assign(this, { canvas, camera, onTurn, spots: [], edges: [], overlay: () => {} });
-    canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
+    this.canvas = canvas;
+    this.camera = camera;
+    this.onTurn = onTurn;
+    /** @type {PointerEvent | null} */
+    let pointer = null;
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      pointer = event;
+    };
     canvas.addEventListener("pointermove", (event) => {
-      const last = this.pointer ?? event;
-      this.pointer = event;
-      if (!canvas.hasPointerCapture(event.pointerId)) return;
-      this.turn((event.clientX - last.clientX) / 150, (event.clientY - last.clientY) / 150);
+      if (pointer?.pointerId !== event.pointerId || !canvas.hasPointerCapture(event.pointerId))
+        return;
+      turn(camera, event.clientX - pointer.clientX, event.clientY - pointer.clientY);
+      pointer = event;
+      onTurn();
     });
-    canvas.onpointerup = () => (this.pointer = null);
     // A plain wheel scrolls the page. A pinch arrives as a wheel with Ctrl.
     canvas.onwheel = (event) => {
       if (!event.ctrlKey && !event.metaKey) return;
       event.preventDefault();
-      this.turn(0, 0, Math.exp(-clamp(event.deltaY, -30, 30) / 150));
+      this.zoom(wheelZoom(event));
     };
   }
 
-  turn(right, down, zoom = 1) {
-    const camera = this.camera;
-    camera.azimuth += right;
-    camera.elevation = clamp(camera.elevation + down, -Math.PI / 2, Math.PI / 2);
-    camera.zoom = clamp(camera.zoom * zoom, 0.3, 20);
+  /** @param {number} factor */
+  zoom(factor) {
+    this.camera.zoom = clamp(this.camera.zoom * factor, 0.3, 20);
     this.onTurn();
   }
 
-  /** Fix the floor and the scale once, so that they hold every frame. */
-  load(frames, edges, marked, colors) {
-    Object.assign(this, { edges, marked, colors, count: colors.length });
+  /** Fix the floor and the scale once, so that they hold every frame. @param {Float32Array[]} frames */
+  frame(frames) {
     Object.assign(this, { reach: [0, 0], floor: 0, box: [0, 0, 0, 0] });
     const project = projection(HOME);
     for (const frame of frames) {
@@ -55,7 +69,10 @@ class Scene {
         const [right, up] = project(frame[i], frame[i + 1], frame[i + 2]);
         const [left, bottom, far, top] = this.box;
         this.box = [
-          Math.min(left, right), Math.min(bottom, up), Math.max(far, right), Math.max(top, up),
+          Math.min(left, right),
+          Math.min(bottom, up),
+          Math.max(far, right),
+          Math.max(top, up),
         ];
         this.reach = this.reach.map((most, axis) => Math.max(most, Math.abs(frame[i + axis])));
         this.floor = Math.min(this.floor, frame[i + 2]);
@@ -63,6 +80,7 @@ class Scene {
     }
   }
 
+  /** @param {Float32Array} points */
   draw(points) {
     const { canvas, camera } = this;
     const [width, height, density] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
@@ -73,6 +91,7 @@ class Scene {
     const fit = Math.min((0.92 * width) / (right - left), (0.82 * height) / (top - bottom));
     const scale = camera.zoom * Math.min(fit, 4 * width);
     const project = projection(camera);
+    /** @type {ReturnType<typeof projection>} */
     const place = (x, y, z) => {
       const [u, v, near] = project(x, y, z);
       const [du, dv] = [u - (left + right) / 2, v - (bottom + top) / 2];
@@ -80,16 +99,20 @@ class Scene {
     };
     const count = points.length / 3;
     const radius = clamp(Math.sqrt((width * height) / count) / 9.5, 1.3, 6) * camera.zoom ** 0.4;
-    this.spots = Array.from({ length: count }, (_, i) => place(...points.subarray(3 * i, 3 * i + 3)));
+    this.spots = Array.from({ length: count }, (_, i) =>
+      place(points[3 * i], points[3 * i + 1], points[3 * i + 2]),
+    );
     this.drawFloor(pen, place, points, radius);
     this.drawGraph(pen, radius);
     this.drawThumbnails(pen, Math.min(width, height) / 9);
     this.overlay(pen);
   }
 
+  /** @type {(pen: Pen, place: ReturnType<typeof projection>, points: Float32Array, radius: number) => void} */
   drawFloor(pen, place, points, radius) {
     const cell = Math.max(...this.reach, 0.1) / 7;
     const [nx, ny] = this.reach.map((reach) => Math.max(2, Math.ceil(reach / cell + 0.3)));
+    /** @type {(i: number, j: number) => number[]} */
     const spot = (i, j) => place(i * cell, j * cell, this.floor);
     pen.beginPath();
     for (let i = -nx; i <= nx; i++) segment(pen, spot(i, -ny), spot(i, ny));
@@ -105,13 +128,14 @@ class Scene {
     }
   }
 
+  /** @type {(pen: Pen, radius: number) => void} */
   drawGraph(pen, radius) {
     const { spots } = this;
     const order = spots.map((_, i) => i).sort((a, b) => spots[a][2] - spots[b][2]);
-    const slabOf = [];
-    order.forEach((point, rank) => (slabOf[point] = Math.floor((rank * SLABS) / order.length)));
+    const slabOf = new Uint8Array(order.length);
+    for (const [rank, point] of order.entries()) slabOf[point] = (rank * SLABS) / order.length;
     const meshes = Array.from({ length: SLABS }, () => new Path2D());
-    for (const [a, b] of this.edges) {
+    for (const [a, b] of this.tinted.size ? [] : this.edges) {
       segment(meshes[Math.min(slabOf[a], slabOf[b])], spots[a], spots[b]);
     }
 
@@ -122,9 +146,10 @@ class Scene {
       const [x, y, near] = spots[point];
       pen.fillStyle = this.colors[point];
       pen.beginPath();
-      pen.arc(x, y, radius * near, 0, 2 * Math.PI);
+      pen.arc(x, y, radius * near * (this.tinted.size ? 0.5 : 1), 0, 2 * Math.PI);
       pen.fill();
     }
+    for (const [color, pairs] of this.tinted) this.drawEdges(pen, pairs, color, radius / 2);
     for (const { pairs, color, dashed } of this.marked) {
       pen.setLineDash(dashed ? [3, 4] : []);
       this.drawEdges(pen, pairs, color, dashed ? 1.8 : 2.8);
@@ -132,18 +157,21 @@ class Scene {
     pen.setLineDash([]);
   }
 
+  /** @type {(pen: Pen, pairs: number[][], strokeStyle: string, lineWidth: number) => void} */
   drawEdges(pen, pairs, strokeStyle, lineWidth) {
     Object.assign(pen, { strokeStyle, lineWidth }).beginPath();
     for (const [a, b] of pairs) segment(pen, this.spots[a], this.spots[b]);
     pen.stroke();
   }
 
-  /** Take the points' images, and choose a few that lie far apart in `frame` to travel with them. */
+  /**
+   * Take the points' images, and choose a few that lie far apart in `frame` to travel with them.
+   * @type {(images: Images | null, frame: Float32Array) => void}
+   */
   showImages(images, frame) {
-    if (images?.source !== this.images?.source) {
-      this.sheet = images && Object.assign(new Image(), { src: images.source, onload: this.onTurn });
-    }
-    Object.assign(this, { images, pictured: [] });
+    if (images?.source !== this.tiles?.layout.source)
+      this.tiles = images && new Tiles(images, this.onTurn);
+    this.pictured = [];
     const gaps = new Float32Array(images ? frame.length / 3 : 0).fill(Infinity);
     for (let next = 0; gaps[next] > 0.2 && this.pictured.length < THUMBNAILS; ) {
       const chosen = next;
@@ -156,19 +184,15 @@ class Scene {
     }
   }
 
+  /** @type {(pen: Pen, side: number) => void} */
   drawThumbnails(pen, side) {
     for (const point of this.pictured.sort((a, b) => this.spots[a][2] - this.spots[b][2])) {
       const [x, y] = this.spots[point];
-      drawTile(pen, this.sheet, this.images, point, x, y, side);
+      this.tiles.draw(pen, point, x, y, side);
     }
   }
 
-  /** A list with the point's image as a canvas, or an empty one. */
-  imageOf(point) {
-    return this.images ? [tileCanvas(this.sheet, this.images, point)] : [];
-  }
-
-  /** The index of the point under (x, y), or -1. */
+  /** The index of the point under (x, y), or −1. @type {(x: number, y: number) => number} */
   pick(x, y) {
     let [found, gap] = [-1, 9];
     this.spots.forEach((spot, index) => {
@@ -179,6 +203,7 @@ class Scene {
   }
 }
 
+/** @type {(path: CanvasPath, from: number[], to: number[]) => void} */
 function segment(path, from, to) {
   path.moveTo(from[0], from[1]);
   path.lineTo(to[0], to[1]);

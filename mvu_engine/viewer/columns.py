@@ -1,0 +1,203 @@
+"""A data set's columns, as the viewer colours, finds and lists rows by them."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mvu_engine.datasets import Dataset
+from mvu_engine.explain.columns import column_frame, tidy
+from mvu_engine.explain.search import Found, search_rows
+from mvu_engine.viewer import colors
+from mvu_engine.viewer.colors import Shading
+from mvu_engine.viewer.images import image_sheet
+from mvu_engine.viewer.packing import pack
+from mvu_engine.viewer.view import COLUMN, View
+
+MAX_COLUMNS, MAX_CELLS, MAX_TEXT, MAX_LEFT_OUT = 40, 1_500_000, 200, 5_000
+GROUP = f"{COLUMN}group"
+_FEW_CLASSES, _LONGEST_TYPED, _SAMPLE = 12, 16, 1_000
+
+
+class Columns:
+    """Every column of `data`, each known by a key.
+
+    Attributes
+    ----------
+    frame : the embedded rows, as `column_frame` gives them.
+    titles : by key, what each column is called. Images' pixels are not among them.
+    """
+
+    def __init__(self, data: Dataset) -> None:
+        self.data, self.frame = data, column_frame(data)
+        self._features = self.frame.attrs["features"]
+        self._shadings: dict[str, Shading] = {}
+        listed = [name for name in self.frame if not (data.image_shape and name in self._features)]
+        self.titles = {COLUMN + name: name for name in listed}
+        own = data.color if data.labels is None else data.labels
+        # The column that holds the data's own colours, "" if none does, or None if it has none.
+        twins = self.frame if data.is_table else {"label", "position"} & set(self.frame)
+        twins = [name for name in twins if name not in self._features]
+        self._own = None if own is None else next((n for n in twins if self._holds(n, own)), "")
+        if self._own == "":
+            title = "Label" if data.is_table or data.labels is not None else "Position"
+            self.titles = {"data": title} | self.titles
+
+    def _holds(self, name: str, values: np.ndarray) -> bool:
+        step = 1 + len(values) // _SAMPLE
+        both = self.frame[name][::step], np.asarray(values)[::step]
+        if self.data.labels is None:
+            return both[0].dtype == float and np.array_equal(*both, equal_nan=True)
+        first, second = map(colors.by_class, both)
+        return first.legend == second.legend and np.array_equal(first.shades, second.shades)
+
+    def key(self, color: str) -> str:
+        """What a view's `color` stands for here: a column's key, "distortion" or "none"."""
+        is_known = color in ("distortion", "none") or (color != "data" and color in self.titles)
+        return color if is_known else self.usual
+
+    @cached_property
+    def usual(self) -> str:
+        """The key to open with: the label if its classes can be told apart, or the next best."""
+        own = [] if self._own is None else [COLUMN + self._own if self._own else "data"]
+        for key in (*own, *[GROUP] * (GROUP in self.titles)):
+            if np.mean(self.shading(key).shades == colors.OTHERS) < 0.5 and not self._names(key):
+                return key
+        for name, column in self.frame.select_dtypes("category").items():
+            is_few = 1 < column.nunique() <= _FEW_CLASSES and not self._names(COLUMN + name)
+            if is_few and column.notna().mean() > 0.8:
+                return COLUMN + name
+        numbers = self.frame.select_dtypes("number")[:: 1 + len(self.frame) // _SAMPLE]
+        features = [n for n in numbers if n in self._features and COLUMN + n in self.titles][:50]
+        # The feature that has most in common with the others changes smoothly over any picture.
+        shared = (numbers[features].rank().corr() ** 2).sum()
+        return COLUMN + shared.idxmax() if len(shared) else "none"
+
+    def _names(self, key: str) -> bool:
+        """Whether most rows have a class to themselves."""
+        shading = self.shading(key)
+        return not shading.span and len(shading.legend) > max(0.5 * self.data.n_rows, 3)
+
+    def shading(self, key: str) -> Shading:
+        if key not in self._shadings:
+            data = self.data
+            if key == "data" or (key == f"{COLUMN}{self._own}" and data.labels is not None):
+                is_number = data.labels is None
+                found = colors.by_value(data.color) if is_number else colors.by_class(data.labels)
+            elif key in self.titles:
+                found = colors.shading(self.frame[self.titles[key]])
+            else:
+                found = Shading(np.zeros(data.n_rows, dtype=np.uint8), {})
+            self._shadings[key] = found
+        return self._shadings[key]
+
+    def shown(self, view: View) -> np.ndarray:
+        """(n,) mask of the rows whose class is not hidden."""
+        shading = self.shading(self.key(view.color))
+        hidden = [shade for shade, name in shading.legend.items() if name in view.hidden]
+        return ~np.isin(shading.shades, hidden)
+
+    def find(self, query: str) -> Found:
+        """Among the embedded rows, and after them those that were left out for missing values."""
+        return search_rows(self._searched, query, self._row_names)
+
+    def selected(self, view: View) -> np.ndarray:
+        """The rows that the view selects or finds, of those that it shows."""
+        rows = self.find(view.search).rows if view.search.strip() else np.array(view.selection, int)
+        rows = np.unique(rows[rows < self.data.n_rows])
+        return rows[self.shown(view)[rows]]
+
+    @cached_property
+    def left_out(self) -> np.ndarray:
+        """The table's rows that were not embedded, and have a gap in a feature."""
+        table = self.data.table
+        if table is None or getattr(self.data.source, "missing", "") == "impute":
+            return np.empty(0, dtype=int)
+        absent = np.setdiff1d(np.arange(len(table)), self.data.ids)
+        used = [at for at, name in enumerate(table.columns) if name in self._features]
+        gaps = np.isnan(table.cells.values[np.ix_(absent, used)]) & table.numeric[used]
+        return absent[gaps.any(axis=1)][:MAX_LEFT_OUT]
+
+    @cached_property
+    def _searched(self) -> pd.DataFrame:
+        if not len(self.left_out):
+            return self.frame
+        table = self.data.table
+        own = np.flatnonzero([name in self.frame for name in table.columns])
+        return tidy(pd.concat([self.frame, tidy(table.excerpt(self.left_out, own))]))
+
+    @cached_property
+    def _row_names(self) -> np.ndarray | None:
+        """The names of left-out rows are found in their column."""
+        names = self.data.names
+        return (
+            None if names is None else np.append(np.asarray(names, str), [""] * len(self.left_out))
+        )
+
+    def sent(self, view: View) -> tuple[str, ...]:
+        """The keys of as many columns as a browser gets. Features are the first to stay behind."""
+        room = min(MAX_COLUMNS, max(MAX_CELLS // self.data.n_rows, 3))
+        ranked = sorted(
+            self.titles, key=lambda key: (key != GROUP, self.titles[key] in self._features)
+        )
+        wanted = {*ranked[:room], self.usual, self.key(view.color), view.hover}
+        return tuple(key for key in self.titles if key in wanted)
+
+    def pack(self, keys: Iterable[str]) -> dict[str, Any]:
+        """The viewer's `table`, with the values of these columns and the titles of all."""
+        data, names = self.data, self._row_names
+        packed = {key: self._packed(key) for key in keys}
+        return {
+            "count": data.n_rows,
+            "leftOut": len(self.left_out),
+            "numbers": pack(data.ids + 1, "u2", "i4")
+            if (data.ids != np.arange(data.n_rows)).any()
+            else None,
+            "names": None if names is None else _texts(names),
+            "columns": [
+                {"key": key, "name": title, **packed.get(key, {})}
+                for key, title in self.titles.items()
+            ],
+            "usual": self.usual,
+            "images": image_sheet(data, np.arange(data.n_rows)) if data.image_shape else None,
+            "scheme": colors.scheme(),
+        }
+
+    def _packed(self, key: str) -> dict[str, Any]:
+        packed = pack_shading(self.shading(key))
+        if key == "data":
+            return packed
+        column = self._searched[self.titles[key]]
+        if column.dtype == "category":
+            return packed | _coded(column)
+        typed = self.typed(self.titles[key])
+        values = pack(column.to_numpy(), "u1", "i2", "f4", "f8")
+        return packed | {"values": values} | ({} if typed is None else _coded(typed))
+
+    def typed(self, name: str, rows: np.ndarray | None = None) -> pd.Series | None:
+        """A file's column of numbers as it was written, if that is more than the plain number."""
+        table, ids = self.data.table, self.data.ids
+        if table is None or name not in table.columns or name in self.data.added:
+            return None
+        at = table.position(name)
+        sample = table.text(at, ids[:: 1 + len(ids) // _SAMPLE]).drop_null().to_pylist()
+        is_plain = pd.Series(sample, dtype="str").str.fullmatch(r"-?(0|[1-9]\d*)(\.\d*[1-9])?")
+        if is_plain.all() or max(map(len, sample)) > _LONGEST_TYPED:
+            return None
+        return table.text(at, ids if rows is None else ids[rows]).to_pandas().astype("category")
+
+
+def pack_shading(shading: Shading) -> dict[str, Any]:
+    legend = list(shading.legend.items())
+    return {"shades": pack(shading.shades, "u1"), "legend": legend, "ends": shading.ends}
+
+
+def _coded(column: pd.Series) -> dict[str, Any]:
+    codes = pack(column.cat.codes.to_numpy(), "i1", "i2", "i4")
+    return {"codes": codes, "texts": _texts(column.cat.categories)}
+
+
+def _texts(values: Iterable[object]) -> list[str]:
+    return [str(value)[:MAX_TEXT] for value in np.asarray(values).tolist()]

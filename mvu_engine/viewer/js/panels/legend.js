@@ -1,0 +1,122 @@
+// The key to the colours and the marks. Its classes can be hidden, selected and given a colour.
+import { abridged, counted, make, swatch } from "../shared/dom.js";
+
+/**
+ * For each shade, how many rows have it, and some of them from all over the table.
+ * @type {(shades: Numbers) => Map<number, {count: number, some: number[]}>}
+ */
+export function membersOf(shades) {
+  const [counts, seen] = [new Int32Array(256), new Int32Array(256)];
+  for (let row = 0; row < shades.length; row++) counts[shades[row]]++;
+  const members = Array.from(counts, (count) => ({ count, some: /** @type {number[]} */ ([]) }));
+  for (let row = 0; row < shades.length; row++) {
+    const shade = shades[row];
+    if (seen[shade]++ % Math.ceil(counts[shade] / 60) === 0) members[shade].some.push(row);
+  }
+  return new Map([...members.entries()].filter(([, { count }]) => count));
+}
+
+/** @param {import("./viewer.js").Viewer} viewer */
+export function showLegend(viewer) {
+  const { part, look, view, parts, table, panels } = viewer;
+  const { legend, ends } = look.column;
+  const letters = legend.reduce((sum, [, name]) => sum + Math.min(name.length, 34) + 10, 0);
+  part("body").classList.toggle("long-legend", letters > 240);
+  const entries = legend.map(([shade, name]) => classEntry(viewer, shade, name));
+  const keys = [];
+  if (ends) {
+    const title = look.key === "distortion" ? "Distortion" : abridged(look.column.name, 40);
+    const ramp = swatch(look.colors.slice(0, 64));
+    entries.unshift(
+      make("span", { className: "entry scale" }, make("b", {}, title), ends[0], ramp, ends[1]),
+    );
+  }
+  if (look.key === "distortion") {
+    const scored = panels
+      .find((panel) => panel.distortion)
+      ?.distortion.values.filter(Number.isFinite).length;
+    keys.push(
+      "At 0 a row keeps its distances to its neighbours; at 0.5 they are halved or doubled.",
+    );
+    if (scored < table.count) keys.push(`${counted(scored, "row")}, chosen at random, are scored.`);
+  }
+  if (view.faults && parts.faults) {
+    const { k, far, rows } = parts.faults;
+    const sample = rows < table.count ? ` Checked for ${counted(rows, "random row")}.` : "";
+    keys.push(
+      make("b", { className: "torn" }, "— Torn:"),
+      `among a row's ${k} nearest in the data, but not its ${far.toLocaleString("en")} nearest in the picture.`,
+      make("b", { className: "false" }, "× False:"),
+      `the reverse.${sample}`,
+    );
+  } else if (view.faults) keys.push("Looking for torn and false neighbours…");
+  if (parts.newRows) keys.push("▲ New row. △ New row, far from all the old.");
+  // An open colour picker would close with its input.
+  const drawn = JSON.stringify([
+    look.key,
+    legend,
+    ends,
+    view.hidden,
+    view.palette,
+    view.scale,
+    !view.colors.length,
+    table.count,
+  ]);
+  if (part("legend").dataset.drawn !== drawn || viewer.legendOf !== table)
+    part("legend").replaceChildren(...entries);
+  part("legend").dataset.drawn = drawn;
+  viewer.legendOf = table;
+  part("key").replaceChildren(...keys.flatMap((words) => [words, " "]));
+}
+
+/** @type {(viewer: import("./viewer.js").Viewer, shade: number, name: string) => HTMLElement} */
+function classEntry(viewer, shade, name) {
+  const { look, view, members } = viewer;
+  const { key, shades, legend } = look.column;
+  const isHidden = view.hidden.includes(name);
+  const dot = swatch([look.colors[shade]], look.shapes[shade]);
+  const picker = make("input", {
+    type: "color",
+    value: look.colors[shade],
+    ariaLabel: `Colour of ${name}`,
+  });
+  picker.onchange = () => {
+    const others = viewer.view.colors.filter(([column, of]) => column !== key || of !== name);
+    dot.style.background = picker.value;
+    viewer.change({ colors: [...others, [key, name, picker.value]] });
+  };
+  const label = make(
+    "button",
+    { className: "class", title: `${name}\nClick to hide or show. With Shift, show only this.` },
+    abridged(name, 34),
+  );
+  label.onclick = (/** @type {MouseEvent} */ event) => {
+    const others = (event.shiftKey ? legend.map(([, it]) => it) : view.hidden).filter(
+      (it) => it !== name,
+    );
+    viewer.change({ hidden: isHidden || event.shiftKey ? others : [...others, name] });
+    viewer
+      .part("legend")
+      .querySelectorAll(".class")
+      [legend.findIndex(([it]) => it === shade)].focus();
+  };
+  const count = (members.get(shade)?.count ?? 0).toLocaleString("en");
+  const size = make(
+    "button",
+    { className: "count", title: "Select these rows", disabled: isHidden },
+    count,
+  );
+  size.onclick = (/** @type {MouseEvent} */ event) =>
+    viewer.select(
+      Uint8Array.from(shades, (it) => Number(it === shade)),
+      event.shiftKey,
+    );
+  const className = isHidden ? "entry off" : "entry";
+  return make(
+    "span",
+    { className },
+    make("label", { title: "Choose its colour" }, dot, picker),
+    label,
+    size,
+  );
+}
