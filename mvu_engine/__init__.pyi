@@ -10,9 +10,11 @@ from .kernel_learning.completion import complete_kernel as complete_kernel
 from .kernel_learning.low_rank import LowRankKernelLearning as LowRankKernelLearning
 from .monitoring import ProcessMonitor as ProcessMonitor
 from .registry import METHODS as METHODS
+from .run import Run as Run
 from .spectral.graph_embedding import GraphEmbedding as GraphEmbedding
 from .spectral.roweis import RoweisDiscriminantAnalysis as RoweisDiscriminantAnalysis
 from .spectral.unified import UnifiedKernelPCA as UnifiedKernelPCA
+from .study import Study as Study
 from .tables import read_table as read_table
 from .transduction import TransductiveSVC as TransductiveSVC
 from .tsne import TSNE as TSNE

@@ -1,39 +1,45 @@
-"""Several methods, or one method at several k, embedded and scored alike.
+"""Several runs on the same rows, embedded and scored alike.
 
 The work fans out through joblib, so `n_jobs` or an enclosing `joblib.parallel_config` decides
 where it runs: here, on several cores, or on a Dask cluster.
 """
 
+import platform
 import time
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
-from numpy.typing import ArrayLike
-from scipy import sparse
 
+from mvu_engine import wording
 from mvu_engine.datasets import Dataset
-from mvu_engine.errors import DataNotice, InputError
-from mvu_engine.labels import missing_to_none
-from mvu_engine.limits import METRICS
+from mvu_engine.errors import InputError
+from mvu_engine.graph.shared import Searches
 from mvu_engine.quality import Scores, assess
 from mvu_engine.registry import METHODS
+from mvu_engine.run import Run, as_runs, distinctions, phrases
 from mvu_engine.sdp import Callback
+from mvu_engine.tables import Data, as_dataset
 from mvu_engine.validation import check_choice, check_count
 
-_NEEDS = {
-    "labels": "a class label for each row",
-    "side_information": "a class label or a number for each row",
-    "actions": "the action that leads from each row to the next",
+OWN_TITLE = "Your embedding"
+_PACKAGES = {
+    "mvu-explorer": "MVU Explorer",
+    "numpy": "NumPy",
+    "scipy": "SciPy",
+    "scikit-learn": "scikit-learn",
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """One method's embedding with its scores, or else the `error` that stopped it.
+    """One run's embedding with its scores, or else the `error` that stopped it.
 
     Attributes
     ----------
@@ -43,6 +49,9 @@ class Result:
     seconds : the time of the fit alone.
     status : how the solve ended, for methods that solve a semidefinite programme.
     eigenvalues : the learnt kernel's, descending, for the same methods.
+    run : what was asked for. None if the embedding was made elsewhere.
+    settings : those of the run, with the defaults that it got.
+    versions : the software that made it.
     """
 
     method: str
@@ -54,11 +63,54 @@ class Result:
     notes: tuple[str, ...] = ()
     error: str | None = None
     eigenvalues: np.ndarray | None = None
+    run: Run | None = field(default=None, kw_only=True)
+    settings: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    versions: str = field(default="", kw_only=True)
+
+    @classmethod
+    def of(cls, data: Dataset, run: Run, **outcome: Any) -> "Result":
+        settings = run.resolved(data).settings
+        k = settings["n_neighbors"] if run.entry.uses_neighbors else None
+        return cls(
+            run.method,
+            k,
+            run=run,
+            settings=settings,
+            versions=_versions(run.entry.extra),
+            **outcome,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class OwnResult(Result):
+    """An embedding made elsewhere, and read from `columns` of the user's table."""
+
+    columns: tuple[str, ...] = ()
+
+
+def titles(results: Sequence[Result]) -> list[str]:
+    """A distinct title for each, with the settings that differ: "t-SNE, perplexity 5"."""
+    named = (
+        ", ".join([it.entry.title, *phrases(it)]) if isinstance(it, Run) else it
+        for it in _told_apart(results)
+    )
+    return wording.distinct_names(list(named))
+
+
+def short_names(results: Sequence[Result]) -> list[str]:
+    """As `titles`, for the names of columns: "tsne:perplexity=5"."""
+    return wording.distinct_names([*map(str, _told_apart(results))])
+
+
+def _told_apart(results: Sequence[Result]) -> list[Run | str]:
+    runs = [it.run or (Run(it.method) if it.method in METHODS else None) for it in results]
+    shown = iter(distinctions([run for run in runs if run]))
+    return [next(shown) if run else it.method for it, run in zip(results, runs, strict=True)]
 
 
 def compare(
-    data: Dataset | ArrayLike,
-    methods: Iterable[str] = ("pca", "isomap", "tsne", "mvu"),
+    data: Data,
+    methods: Iterable[Run | str] | Run = ("pca", "isomap", "tsne", "mvu"),
     *,
     n_components: int = 2,
     n_neighbors: int | None = None,
@@ -67,120 +119,108 @@ def compare(
 ) -> Iterator[Result]:
     """Embed `data` by each of `methods`, yielding each result as it finishes.
 
-    `data` is an (n, d) array, dense or sparse, or a `Dataset`, whose truth, labels, actions,
-    metric and suggested `n_neighbors` are then used too. `metric` measures the data for both the
-    methods and the scores. A method that fails yields a result with its `error`.
+    `data` is an (n, d) array, dense or sparse, a table in any form, or a `Dataset`, whose truth,
+    labels, actions, metric and suggested k are then used too. A method is a name, a `Run` or its
+    text. `n_neighbors` goes to those that build a neighbour graph and have no k of their own.
+    `metric` measures the data for both the methods and the scores. A run that fails yields a
+    result with its `error`.
     """
-    names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
-    return _fan_out(
-        _dataset(data, metric), [(name, n_neighbors) for name in names], n_components, n_jobs
-    )
+    if n_neighbors is not None:
+        check_count("n_neighbors", n_neighbors)
+    runs = [_request(run, n_components, n_neighbors) for run in as_runs(methods)]
+    # The arguments are checked now, and the work waits until the results are asked for.
+    rows = as_dataset(data, metric=metric).without_table()
+    return _results(rows, list(dict.fromkeys(runs)), Searches(), n_jobs)
 
 
 def sweep(
-    data: Dataset | ArrayLike,
-    method: str = "mvu",
+    data: Data,
+    method: Run | str = "mvu",
     *,
     n_components: int = 2,
     n_neighbors: Iterable[int] = (4, 6, 8, 12),
     n_jobs: int | None = None,
     metric: str | None = None,
+    **setting: Iterable[Any],
 ) -> Iterator[Result]:
-    """Embed `data` by one method at each of `n_neighbors`. Otherwise as `compare`."""
-    check_choice("method", method, [name for name in METHODS if METHODS[name].uses_neighbors])
-    return _fan_out(
-        _dataset(data, metric),
-        [(method, k) for k in dict.fromkeys(n_neighbors)],
-        n_components,
-        n_jobs,
-    )
+    """Embed `data` by one method at each of `n_neighbors`. Otherwise as `compare`.
+
+    Any other setting can take their place: ``sweep(X, "tsne", perplexity=[5, 30])``.
+    """
+    if len(setting) > 1:
+        raise InputError(f"A sweep varies one setting, not {wording.names([*setting])}.")
+    if not setting:
+        check_choice("method", Run(method).method, [it for it in METHODS if Run(it).setting("k")])
+    name, values = next(iter(setting.items()), ("n_neighbors", n_neighbors))
+    runs = [Run(method, **{name: value}) for value in values]
+    return compare(data, runs, n_components=n_components, n_jobs=n_jobs, metric=metric)
 
 
 def evaluate(
-    data: Dataset,
-    method: str,
+    data: Data,
+    method: Run | str,
     n_components: int = 2,
     n_neighbors: int | None = None,
     callback: Callback | None = None,
     *,
     metric: str | None = None,
 ) -> Result:
-    """Fit and score one method, raising whatever it raises. A solver reports to `callback`."""
-    data = _dataset(data, metric)
-    if reason := missing_input(data, method):
-        raise InputError(reason)
-    k = _neighbors(data, method, n_neighbors)
-    entry = METHODS[method]
-    model = entry.build(n_components, k, metric=data.metric)
+    """Fit and score one run, raising whatever it raises. A solver reports to `callback`."""
+    data, run = as_dataset(data, metric=metric), _request(Run(method), n_components, n_neighbors)
     started = time.perf_counter()
-    with warnings.catch_warnings(action="ignore", category=DataNotice):  # it is in the notes
-        embedding = model.fit_transform(
-            data.X,
-            fit_input(data, method),
-            **({"callback": callback} if entry.has_callback else {}),
-        )
-    seconds = time.perf_counter() - started
-    scores = assess(data.X, embedding, truth=data.truth, labels=data.labels, metric=data.metric)
-    result = Result(method, k, embedding, scores, seconds, notes=tuple(model.notes_))
-    if entry.has_report:
+    model = run.fit(data, callback)
+    return result_of(data, run, model, time.perf_counter() - started)
+
+
+def result_of(data: Dataset, run: Run, model: Any, seconds: float) -> Result:
+    """Score the fitted `model`, which may have more components than the run asks for."""
+    Y = model.embedding_[:, : run.settings.get("n_components", 2)].copy()
+    scores = assess(data.X, Y, truth=data.truth, labels=data.labels, metric=data.metric)
+    result = Result.of(
+        data, run, embedding=Y, scores=scores, seconds=seconds, notes=tuple(model.notes_)
+    )
+    if run.entry.has_report:
         return replace(result, status=model.report_.status, eigenvalues=model.eigenvalues_)
     return result
 
 
-def fit_input(data: Dataset, method: str) -> np.ndarray | None:
+def fit_input(data: Dataset, method: Run | str) -> np.ndarray | None:
     """What the method's `fit` takes beside X, if it needs anything and the data has it."""
-    labels = None if data.labels is None else missing_to_none(data.labels)
-    side_information = data.color if labels is None else labels
-    inputs = {"labels": labels, "side_information": side_information, "actions": data.actions}
-    return inputs.get(METHODS[method].needs or "")
+    return Run(method).fit_input(data)
 
 
-def missing_input(data: Dataset, method: str) -> str | None:
+def missing_input(data: Dataset, method: Run | str) -> str | None:
     """Why the method cannot run on this data, or None if it can."""
-    entry = METHODS[method]
-    if refusal := entry.refusal(data.metric):
-        return refusal
-    if entry.needs is None or fit_input(data, method) is not None:
-        return None
-    return f"{entry.title} needs {_NEEDS[entry.needs]}, and this data has none."
+    return Run(method).refusal(data)
 
 
-def _dataset(data: Dataset | ArrayLike, metric: str | None) -> Dataset:
-    if not isinstance(data, Dataset):
-        data = Dataset("data", "Data", data if sparse.issparse(data) else np.asarray(data))
-    if metric is None:
-        return data
-    check_choice("metric", metric, METRICS)
-    if data.metric == "precomputed" != metric:
-        raise InputError(f"This data holds distances already, so metric={metric!r} cannot apply.")
-    return replace(data, metric=metric)
+def attempt(data: Dataset, run: Run, searches: Searches) -> Result:
+    """As `evaluate`, but a failure is a result too."""
+    try:
+        with searches.shared():
+            return evaluate(data, run)
+    except InputError as error:
+        return Result.of(data, run, error=str(error))
+    except Exception as error:
+        return Result.of(data, run, error=f"{type(error).__name__}: {error}")
 
 
-def _neighbors(data: Dataset, method: str, n_neighbors: int | None) -> int | None:
-    if not METHODS[method].uses_neighbors:
-        return None
-    return min(data.n_neighbors, data.n_rows - 1) if n_neighbors is None else n_neighbors
+@cache
+def _versions(extra: tuple[str, str] | None) -> str:
+    found = []
+    for package in (*_PACKAGES, *(extra or ())[1:]):
+        with suppress(PackageNotFoundError):
+            found.append(f"{_PACKAGES.get(package, package)} {version(package)}")
+    return ", ".join([*found, f"Python {platform.python_version()}"])
 
 
-def _fan_out(
-    data: Dataset,
-    runs: list[tuple[str, int | None]],
-    n_components: int,
-    n_jobs: int | None,
-) -> Iterator[Result]:
-    """Check the arguments now, and leave the work until the results are asked for."""
-    check_count("n_components", n_components)
-    for method, k in runs:
-        check_choice("method", method, METHODS)
-        if k is not None:
-            check_count("n_neighbors", k)
-    data = data.without_table()
-    runs = [(method, _neighbors(data, method, k)) for method, k in runs]
-    return _results(data, runs, n_components, n_jobs)
+def _request(run: Run, n_components: int, k: int | None) -> Run:
+    components = run.settings.get("n_components", check_count("n_components", n_components))
+    return Run(run.with_k(k), n_components=components)
 
 
 def _results(
-    data: Dataset, runs: list[tuple[str, int | None]], n_components: int, n_jobs: int | None
+    data: Dataset, runs: list[Run], searches: Searches, n_jobs: int | None
 ) -> Iterator[Result]:
     try:
         parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
@@ -188,22 +228,14 @@ def _results(
         parallel = Parallel(n_jobs, batch_size=1)
     waiting = list(runs)
     try:
-        for result in parallel(delayed(_attempt)(data, n_components, *run) for run in runs):
-            waiting.remove((result.method, result.n_neighbors))
+        for result in parallel(delayed(attempt)(data, run, searches) for run in runs):
+            waiting.remove(result.run)
             yield result
     except BrokenExecutor:
         # One dead worker takes the whole pool with it. Run alone, only the culprit fails again.
         if len(runs) == 1:
-            yield Result(*runs[0], error="Its process was killed, perhaps for lack of memory.")
+            killed = "Its process was killed, perhaps for lack of memory."
+            yield Result.of(data, runs[0], error=killed)
         else:
             for run in waiting:
-                yield from _results(data, [run], n_components, n_jobs)
-
-
-def _attempt(data: Dataset, n_components: int, method: str, k: int | None) -> Result:
-    try:
-        return evaluate(data, method, n_components, k)
-    except InputError as error:
-        return Result(method, k, error=str(error))
-    except Exception as error:
-        return Result(method, k, error=f"{type(error).__name__}: {error}")
+                yield from _results(data, [run], searches, n_jobs)

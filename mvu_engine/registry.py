@@ -1,7 +1,7 @@
 """Every embedding method by name. The pages and the command line both read this table."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal
@@ -15,6 +15,7 @@ from mvu_engine.limits import (
     MAX_TSNE_POINTS,
     METRICS,
 )
+from mvu_engine.settings import SEED, Setting, neighbors, scale, share
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,9 @@ class Method:
     folds : short circuits in its `graph_` keep the data folded.
     tuned_on_scores : by default it chooses a setting by trustworthiness and continuity.
     extra : the optional extra that it needs, as the module to import and the package to install.
+    settings : the arguments that pages and sweeps offer.
+    follows_data : by default it takes the k that a data set suggests, where there is one.
+    citation : the original work, as in docs/references.md.
     """
 
     title: str
@@ -51,6 +55,9 @@ class Method:
     folds: bool = False
     extra: tuple[str, str] | None = None
     tuned_on_scores: bool = False
+    settings: tuple[Setting, ...] = ()
+    follows_data: bool = True
+    citation: str = ""
 
     @property
     def missing(self) -> str | None:
@@ -93,73 +100,250 @@ class Method:
         return arguments
 
 
-def _spectral(title: str, estimator: str, fixed: Mapping[str, Any], **traits: Any) -> Method:
-    usual: dict[str, Any] = {"metrics": METRICS, "cost": "eigenproblem"}
-    return Method(title, estimator, fixed, **usual | traits)
+_SPRINGS = (
+    Setting(
+        "isometry",
+        "edge lengths",
+        "soft",
+        ("soft", "equal", "at_most"),
+        "Soft edges are stiff springs, equal ones rigid rods, and at-most ones strings.",
+    ),
+    scale(
+        "stiffness",
+        "stiffness",
+        1000.0,
+        (1.0, 10.0, 100.0, 1e3, 1e4, 1e5),
+        "ν, how hard soft edges resist a change of length.",
+    ),
+)
+_GAMMA = scale(
+    "gamma",
+    "γ",
+    None,
+    (1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0),
+    "γ in exp(−γ d²), in the data's units. A larger one gives a narrower kernel.",
+)
+_DIFFUSION = (
+    scale("t", "t", 1, (1, 2, 4, 8, 16, 32, 64, 128, 256), "Steps of the random walk."),
+    share("alpha", "α", 1.0, "At 0 the walk lingers where points are dense. At 1 it does not."),
+)
+_ELASTICITY = share(
+    "elasticity",
+    "elasticity",
+    "auto",
+    "At 0 it is MVU, and keeps lengths. Towards 1 edges tear, and it keeps neighbourhoods.",
+    steps=5,
+)
+_PERPLEXITY = replace(
+    scale(
+        "perplexity",
+        "perplexity",
+        30.0,
+        (2.0, 3.0, 5.0, 10.0, 15.0, 20.0, 30.0, 50.0, 75.0, 100.0, 150.0, 200.0),
+        "Roughly, how many neighbours each point attends to.",
+    ),
+    sweep=(2.0, 5.0, 10.0, 30.0, 50.0, 100.0),
+)
+_MIN_DIST = replace(
+    share("min_dist", "min. distance", 0.1, "How far apart the nearest points are drawn.", 20),
+    sweep=(0.0, 0.1, 0.25, 0.5, 0.8, 1.0),
+)
+_LANDMARKS = (
+    scale(
+        "n_landmarks",
+        "landmarks",
+        40,
+        (5, 10, 20, 30, 40, 60, 80),
+        "More follow the manifold more closely, and take longer.",
+    ),
+    Setting("refine", "refined", False, (False, True), "Go on to restore the edges' lengths."),
+    SEED,
+)
+_SEPARATION = scale(
+    "alpha",
+    "α",
+    None,
+    (1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0),
+    "How many times farther apart the classes are held than they are in the data.",
+)
+_BANDWIDTH = scale(
+    "bandwidth",
+    "bandwidth",
+    1.0,
+    (0.1, 0.25, 0.5, 1.0, 2.0, 4.0),
+    "For numbers as side information: the kernel's width, in their standard deviations.",
+)
+_WINDOW = scale(
+    "window", "window", 3, (1, 2, 3, 4, 5, 6), "Steps before and after a row that it is tied to."
+)
+_ROWEIS = (
+    share("r1", "r₁", 0.5, "How much the spread of the classes counts, and not that of the rows."),
+    share("r2", "r₂", 0.5, "How much spread within a class counts against a direction."),
+)
 
 
-def _kernel(title: str, method: str, **traits: Any) -> Method:
-    return _spectral(title, "UnifiedKernelPCA", {"method": method}, **traits)
+def _spectral(
+    title: str,
+    citation: str,
+    estimator: str,
+    fixed: Mapping[str, Any],
+    *own: Setting,
+    **traits: Any,
+) -> Method:
+    usual: dict[str, Any] = {"metrics": METRICS, "cost": "eigenproblem", "citation": citation}
+    k = (neighbors(10),) if traits.get("uses_neighbors", True) else ()
+    return Method(title, estimator, fixed, settings=(*k, *own), **usual | traits)
 
 
-def _unfolder(title: str, estimator: str, **traits: Any) -> Method:
+def _kernel(title: str, citation: str, method: str, *own: Setting, **traits: Any) -> Method:
+    return _spectral(title, citation, "UnifiedKernelPCA", {"method": method}, *own, **traits)
+
+
+def _unfolder(title: str, estimator: str, *own: Setting, **traits: Any) -> Method:
     usual: dict[str, Any] = {
         "metrics": METRICS,
         "has_callback": True,
         "has_report": True,
         "cost": "mvu",
+        "citation": "Weinberger and Saul, 2006",
     }
-    return Method(title, estimator, **usual | traits)
+    k = (neighbors(6),) if traits.get("uses_neighbors", True) else ()
+    return Method(title, estimator, settings=(*k, *own), **usual | traits)
 
 
 METHODS: dict[str, Method] = {
-    "mvu": _unfolder("MVU", "MVU", folds=True),
+    "mvu": _unfolder("MVU", "MVU", *_SPRINGS, folds=True),
     "elastic": Method(
-        "Elastic MVU", "ElasticMVU", metrics=METRICS, has_callback=True, tuned_on_scores=True
+        "Elastic MVU",
+        "ElasticMVU",
+        metrics=METRICS,
+        has_callback=True,
+        tuned_on_scores=True,
+        settings=(neighbors(10), _ELASTICITY),
+        follows_data=False,
     ),
-    "pca": _kernel("PCA", "pca", uses_neighbors=False, metrics=()),
-    "mds": _kernel("MDS", "mds", uses_neighbors=False),
-    "rbf": _kernel("RBF kernel PCA", "rbf", uses_neighbors=False, max_rows=MAX_DENSE_POINTS),
-    "isomap": _kernel("Isomap", "isomap", max_rows=MAX_DENSE_POINTS, folds=True),
-    "lle": _kernel("LLE", "lle"),
-    "lle_shifted": _kernel("LLE, shifted kernel", "lle_shifted"),
-    "laplacian": _kernel("Laplacian eigenmap", "laplacian"),
-    "spectral_clustering": _kernel("Spectral clustering", "spectral_clustering"),
-    "diffusion": _kernel("Diffusion map", "diffusion"),
+    "pca": _kernel("PCA", "", "pca", uses_neighbors=False, metrics=()),
+    "mds": _kernel("MDS", "Cox and Cox, 2008", "mds", uses_neighbors=False),
+    "rbf": _kernel(
+        "RBF kernel PCA", "", "rbf", _GAMMA, uses_neighbors=False, max_rows=MAX_DENSE_POINTS
+    ),
+    "isomap": _kernel(
+        "Isomap",
+        "Tenenbaum, de Silva and Langford, 2000",
+        "isomap",
+        max_rows=MAX_DENSE_POINTS,
+        folds=True,
+    ),
+    "lle": _kernel("LLE", "Roweis and Saul, 2000", "lle"),
+    "lle_shifted": _kernel("LLE, shifted kernel", "Roweis and Saul, 2000", "lle_shifted"),
+    "laplacian": _kernel("Laplacian eigenmap", "Belkin and Niyogi, 2001", "laplacian"),
+    "spectral_clustering": _kernel(
+        "Spectral clustering", "Ng, Jordan and Weiss, 2001", "spectral_clustering"
+    ),
+    "diffusion": _kernel("Diffusion map", "Coifman and Lafon, 2006", "diffusion", *_DIFFUSION),
     "tsne": Method(
-        "t-SNE", "TSNE", uses_neighbors=False, metrics=METRICS, max_rows=MAX_TSNE_POINTS
+        "t-SNE",
+        "TSNE",
+        uses_neighbors=False,
+        metrics=METRICS,
+        max_rows=MAX_TSNE_POINTS,
+        has_callback=True,
+        settings=(_PERPLEXITY, SEED),
+        citation="van der Maaten and Hinton, 2008",
     ),
     "umap": Method(
-        "UMAP", "UMAP", uses_neighbors=False, metrics=METRICS, extra=("umap", "umap-learn")
+        "UMAP",
+        "UMAP",
+        uses_neighbors=False,
+        metrics=METRICS,
+        extra=("umap", "umap-learn"),
+        settings=(neighbors(15, least=2, most=200), _MIN_DIST, SEED),
+        follows_data=False,
+        citation="McInnes and Healy, 2018",
     ),
-    "relaxed": _unfolder("Relaxed MVU", "RelaxedMVU"),
-    "conformal": _unfolder("Conformal MVU", "RelaxedMVU", fixed={"conformal": True, "prune": None}),
-    "landmark": _unfolder("Landmark MVU", "LandmarkMVU", cost=None, folds=True),
-    "within_class": _unfolder("Within-class MVU", "WithinClassMVU", needs="labels"),
-    "classwise": _unfolder("Class-wise MVU", "ClasswiseMVU", needs="labels"),
-    "fisher": _unfolder("Fisher MVU", "FisherMVU", needs="labels"),
-    "colored": _unfolder("Colored MVU", "ColoredMVU", needs="side_information"),
+    "relaxed": _unfolder("Relaxed MVU", "RelaxedMVU", *_SPRINGS, citation="Hou et al., 2008"),
+    "conformal": _unfolder(
+        "Conformal MVU",
+        "RelaxedMVU",
+        *_SPRINGS,
+        fixed={"conformal": True, "prune": None},
+        citation="Hou et al., 2008",
+    ),
+    "landmark": _unfolder(
+        "Landmark MVU",
+        "LandmarkMVU",
+        *_LANDMARKS,
+        cost=None,
+        folds=True,
+        citation="Weinberger, Packer and Saul, 2005",
+    ),
+    "within_class": _unfolder(
+        "Within-class MVU",
+        "WithinClassMVU",
+        *_SPRINGS,
+        needs="labels",
+        citation="Zhang et al., 2005",
+    ),
+    "classwise": _unfolder(
+        "Class-wise MVU",
+        "ClasswiseMVU",
+        _SEPARATION,
+        *_SPRINGS,
+        needs="labels",
+        citation="Wei et al., 2016",
+    ),
+    "fisher": _unfolder(
+        "Fisher MVU", "FisherMVU", *_SPRINGS, needs="labels", citation="Wei et al., 2016"
+    ),
+    "colored": _unfolder(
+        "Colored MVU",
+        "ColoredMVU",
+        _BANDWIDTH,
+        *_SPRINGS,
+        needs="side_information",
+        citation="Song, Smola, Borgwardt and Gretton, 2007",
+    ),
     "are": _unfolder(
         "Action respecting",
         "ActionRespectingEmbedding",
+        _WINDOW,
         needs="actions",
         uses_neighbors=False,
         max_rows=MAX_ACTION_POINTS,
         cost=None,
+        citation="Bowling, Ghodsi and Wilkinson, 2005",
     ),
-    "graph_embedding": _spectral("Graph embedding", "GraphEmbedding", {}),
+    "graph_embedding": _spectral("Graph embedding", "Yan et al., 2005", "GraphEmbedding", {}),
     "lpp": _spectral(
-        "Locality preserving projection", "GraphEmbedding", {"linear": True}, metrics=()
+        "Locality preserving projection",
+        "He and Niyogi, 2003",
+        "GraphEmbedding",
+        {"linear": True},
+        metrics=(),
     ),
     "roweis": _spectral(
         "Roweis discriminant",
+        "arXiv:1910.05437",
         "RoweisDiscriminantAnalysis",
         {},
+        *_ROWEIS,
         needs="labels",
         uses_neighbors=False,
         metrics=(),
     ),
 }
+
+_PRINTED = "mvu_engine.teaching.printed.unfolding"
+UNLISTED: dict[str, Method] = {
+    "edited": replace(METHODS["mvu"], estimator="EditedMVU"),
+    "printed_conformal": _unfolder(
+        "Conformal MVU as printed", "PrintedConformalMVU", module=_PRINTED
+    ),
+    "printed_landmark": _unfolder(
+        "Landmark MVU as printed", "PrintedLandmarkMVU", *_LANDMARKS, module=_PRINTED, cost=None
+    ),
+}
+"""What a page can run, and no list of methods offers."""
 
 
 def mvu_for(n_rows: int) -> str:

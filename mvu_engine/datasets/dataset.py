@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-TABLE = "upload"
-"""The `name` of every data set that was read from a user's table."""
+TABLE, ARRAY = "upload", "data"
+"""The `name` of a data set that was read from a user's table, and of one given as an array."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +74,11 @@ class Dataset:
     def is_table(self) -> bool:
         """Whether the rows are a user's own, and not built in."""
         return self.name == TABLE
+
+    @property
+    def suggested_k(self) -> int | None:
+        """`n_neighbors`, if somebody who knows this data chose it."""
+        return None if self.name in (TABLE, ARRAY) else self.n_neighbors
 
     def take(self, rows: np.ndarray) -> "Dataset":
         """These rows alone, by a mask or by positions, with their ids and all their columns."""

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from mvu_engine.datasets import Dataset
 from mvu_engine.labels import NO_LABEL, missing_to_none
-from mvu_engine.tables import Prepared
+from mvu_engine.tables import Data, as_dataset
 from mvu_engine.validation import dense
 from mvu_engine.wording import distinct_names
 
@@ -23,8 +22,7 @@ class _Names(frozenset[str]):
         return self
 
 
-def dataset_of(source: Dataset | Prepared) -> Dataset:
-    return source.dataset if isinstance(source, Prepared) else source
+dataset_of = as_dataset
 
 
 def feature_names(data: Dataset) -> list[str]:
@@ -33,21 +31,22 @@ def feature_names(data: Dataset) -> list[str]:
     return [f"x{at}" for at in range(1, data.X.shape[1] + 1)]
 
 
-def column_frame(source: Dataset | Prepared) -> pd.DataFrame:
+def column_frame(source: Data) -> pd.DataFrame:
     """A row for each embedded row: all of a file's columns, unscaled, or a data set's own.
 
     Numbers are floats and text is categorical. Of a very wide table, the features that vary most
     are kept, and ``attrs["note"]`` says so. ``attrs["features"]`` names the embedded columns.
     """
-    data = dataset_of(source)
+    data = as_dataset(source)
     features = feature_names(data)
     kept = _widest_features(data)
-    if isinstance(source, Prepared):
-        frame = _file_columns(source, kept)
-        embedded = {*features, *source.preparation.features}
+    embedded = {*features, *getattr(data.source, "features", ())}
+    if data.table is None:
+        frame = _with_features(data, kept, known_columns(data))
     else:
-        frame = _with_features(data, kept, _known_columns(data))
-        embedded = set(features)
+        frame = _file_columns(data, kept)
+    for name, column in zip(added_names(data), data.added.values(), strict=True):
+        frame[name] = column
     frame = tidy(frame)
     frame.attrs["features"] = _Names(embedded)
     if 0 < len(kept) < len(features):
@@ -55,6 +54,11 @@ def column_frame(source: Dataset | Prepared) -> pd.DataFrame:
             f"Of the {len(features):,} features, the {len(kept):,} that vary most are used here."
         )
     return frame
+
+
+def added_names(data: Dataset) -> list[str]:
+    """What `data.added` is called among the columns. The file's own keep their names."""
+    return distinct_names([*data.added], [] if data.table is None else data.table.columns)
 
 
 def tidy(frame: pd.DataFrame) -> pd.DataFrame:
@@ -97,18 +101,18 @@ def _widest_features(data: Dataset) -> np.ndarray:
     return np.sort(np.argsort(-variances, kind="stable")[:room])
 
 
-def _file_columns(source: Prepared, kept: np.ndarray) -> pd.DataFrame:
-    data, columns = source.dataset, source.table.columns
+def _file_columns(data: Dataset, kept: np.ndarray) -> pd.DataFrame:
+    columns, is_sparse = data.table.columns, data.table.source.sparse is not None
     features = feature_names(data)
     unwanted = set(features) - {features[at] for at in kept}
-    if sparse.issparse(data.X):  # In its table, one column stands for the whole matrix.
-        unwanted = set(source.preparation.features)
+    if is_sparse:  # In its table, one column stands for the whole matrix.
+        unwanted = set(data.source.features)
     wanted = [at for at, name in enumerate(columns) if name not in unwanted]
-    frame = source.table.excerpt(source.rows, np.array(wanted[: 2 * MAX_COLUMNS], dtype=int))
-    return _with_features(data, kept, frame) if sparse.issparse(data.X) else frame
+    frame = data.table.excerpt(data.ids, np.array(wanted[: 2 * MAX_COLUMNS], dtype=int))
+    return _with_features(data, kept, frame) if is_sparse else frame
 
 
-def _known_columns(data: Dataset) -> pd.DataFrame:
+def known_columns(data: Dataset) -> pd.DataFrame:
     known: dict[str, object] = {}
     if data.names is not None:
         known["name"] = np.asarray(data.names).astype(str)

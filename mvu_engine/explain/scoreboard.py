@@ -7,27 +7,19 @@ import numpy as np
 import pandas as pd
 
 from mvu_engine import wording
-from mvu_engine.comparison import Result, missing_input
+from mvu_engine.comparison import OWN_TITLE, OwnResult, Result, missing_input, titles
 from mvu_engine.datasets import Dataset
 from mvu_engine.errors import InputError
-from mvu_engine.explain.columns import column_frame, dataset_of
+from mvu_engine.explain.columns import column_frame
 from mvu_engine.quality import MEASURES, Scores, assess
 from mvu_engine.registry import METHODS, mvu_for
-from mvu_engine.tables import Prepared
+from mvu_engine.tables import Data, as_dataset
 
 DIGITS = 3
-OWN_TITLE = "Your embedding"
 TUNED_MEASURES = ("trustworthiness", "continuity")
 # Of LLE's two kernels, the shifted one gives the picture that textbooks show.
 _OPENING = ("pca", "isomap", "lle_shifted", "tsne", "mvu", "elastic")
 _OPENING_WHEN_LARGE = ("pca", "laplacian", "landmark", "elastic")
-
-
-@dataclass(frozen=True, eq=False)
-class OwnResult(Result):
-    """An embedding made elsewhere, and read from `columns` of the user's table."""
-
-    columns: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -39,8 +31,9 @@ class Scoreboard:
     footnotes: list[str]
 
 
-def opening_methods(data: Dataset) -> list[str]:
+def opening_methods(data: Data) -> list[str]:
     """The methods to compare when none are named: those that suit the data's size and metric."""
+    data = as_dataset(data)
     usual = _OPENING if mvu_for(data.n_rows) == "mvu" else _OPENING_WHEN_LARGE
     suited = ("mds" if name == "pca" and missing_input(data, name) else name for name in usual)
     fitting = (name for name in suited if data.n_rows <= (METHODS[name].max_rows or data.n_rows))
@@ -48,7 +41,13 @@ def opening_methods(data: Dataset) -> list[str]:
 
 
 def title_of(result: Result) -> str:
-    return METHODS[result.method].title if result.method in METHODS else result.method
+    """Its title when it stands alone. Among others, use `titles`."""
+    return titles([result])[0]
+
+
+def by_title(results: Iterable[Result]) -> dict[str, Result]:
+    listed = list(results)
+    return dict(zip(titles(listed), listed, strict=True))
 
 
 def neighbor_score(scores: Scores) -> float:
@@ -56,15 +55,22 @@ def neighbor_score(scores: Scores) -> float:
     return float(np.mean([scores.values.get(name, np.nan) for name in TUNED_MEASURES]))
 
 
-def score_columns(source: Dataset | Prepared, columns: Sequence[str]) -> OwnResult:
+def score_columns(source: Data, columns: Sequence[str], title: str = OWN_TITLE) -> OwnResult:
     """Take two columns of numbers as an embedding, and score it like any other."""
-    if isinstance(source, Prepared):
-        positions = np.array([source.table.position(name) for name in columns], dtype=int)
-        frame = source.table.excerpt(source.rows, np.unique(positions))
-        columns = [source.table.columns[at] for at in positions]
-    else:
-        frame = column_frame(source)
-    return score_own(dataset_of(source), own_embedding(frame, columns), tuple(columns))
+    data = as_dataset(source)
+    Y, columns = columns_as_embedding(data, columns)
+    return score_own(data, Y, columns, title)
+
+
+def columns_as_embedding(
+    data: Dataset, columns: Sequence[str]
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """(n, 2) the values of two columns, and their names as the table spells them."""
+    if (table := data.table) is None:
+        return own_embedding(column_frame(data), columns), tuple(columns)
+    positions = np.array([table.position(name) for name in columns], dtype=int)
+    names = tuple(table.columns[at] for at in positions)
+    return own_embedding(table.excerpt(data.ids, np.unique(positions)), names), names
 
 
 def own_embedding(frame: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
@@ -84,9 +90,11 @@ def own_embedding(frame: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
     return frame[list(columns)].to_numpy(float)
 
 
-def score_own(data: Dataset, Y: np.ndarray, columns: tuple[str, ...]) -> OwnResult:
+def score_own(
+    data: Dataset, Y: np.ndarray, columns: tuple[str, ...], title: str = OWN_TITLE
+) -> OwnResult:
     scores = assess(data.X, Y, truth=data.truth, labels=data.labels, metric=data.metric)
-    return OwnResult(OWN_TITLE, None, Y, scores, columns=columns)
+    return OwnResult(title, None, Y, scores, columns=columns)
 
 
 def score_table(results: Iterable[Result] | Mapping[str, Result]) -> pd.DataFrame:
@@ -94,7 +102,7 @@ def score_table(results: Iterable[Result] | Mapping[str, Result]) -> pd.DataFram
 
     Rows go by their method's title, or by the keys of a mapping.
     """
-    titled = results if isinstance(results, Mapping) else {title_of(it): it for it in results}
+    titled = results if isinstance(results, Mapping) else by_title(results)
     rows = {
         title: result.scores.values
         | {"seconds": np.nan if isinstance(result, OwnResult) else result.seconds}
@@ -119,9 +127,9 @@ def tuning_note(result: Result) -> str | None:
     if result.method not in METHODS or not METHODS[result.method].tuned_on_scores:
         return None
     return (
-        f"{title_of(result)} is this project's own extension of MVU. It is not convex, so no "
-        'optimum is proven. Its "auto" setting selects by trustworthiness and continuity, the '
-        "scoreboard's own measures, so these flatter it a little."
+        f"{METHODS[result.method].title} is this project's own extension of MVU. It is not convex, "
+        'so no optimum is proven. Its "auto" setting selects by trustworthiness and continuity, '
+        "the scoreboard's own measures, so these flatter it a little."
     )
 
 
@@ -149,10 +157,10 @@ def scoreboard(data: Dataset, results: Sequence[Result]) -> Scoreboard:
             f"{t:.2f} s" if t > 0 else "under 0.01 s" if t == 0 else "–" for t in times
         ]
         best["Time ↓"] = _winners(-times)
-    footnotes += [f"‡ {note}" for note in map(tuning_note, scored) if note]
-    titles = pd.Index([title_of(result) for result in results], name="Method")
+    footnotes += [f"‡ {note}" for note in dict.fromkeys(map(tuning_note, scored)) if note]
+    lines = pd.Index(titles(results), name="Method")
     return Scoreboard(
-        cells.reindex(titles, fill_value="–"), best.reindex(titles, fill_value=False), footnotes
+        cells.reindex(lines, fill_value="–"), best.reindex(lines, fill_value=False), footnotes
     )
 
 

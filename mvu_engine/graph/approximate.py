@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from mvu_engine.graph.search import Search, exact_search, has_tree, nearest
+from mvu_engine.graph.shared import searched
 from mvu_engine.graph.space import Space
 
 APPROXIMATE_POINTS = 10_000  # below this, building and checking an index saves little
 _WIDE = 500  # with this many columns the index pays from 4,000 points
 LEAST_RECALL = 0.99
 CHECKED_POINTS = 400
+USUAL_WIDTH = 20
+"""Neighbours enough for the defaults of every method but t-SNE."""
 
 
 def is_approximated(space: Space) -> bool:
@@ -33,7 +36,18 @@ def _has_faiss() -> bool:
 
 
 def neighbor_table(space: Space, k: int) -> tuple[np.ndarray, list[str]]:
-    """(u, k) each point's nearest other points, nearest first, and a note if it is approximate."""
+    """(u, k) each point's nearest other points, nearest first, and a note if it is approximate.
+
+    The answer is the same whether or not the search is `shared`.
+    """
+    is_exact = not is_approximated(space)
+    neighbors, notes = searched(
+        space, k, min(max(k, USUAL_WIDTH), len(space) - 1), is_exact, _search
+    )
+    return neighbors[:, :k].astype(np.intp), list(notes)
+
+
+def _search(space: Space, k: int) -> tuple[np.ndarray, list[str]]:
     search, notes = exact_search(space), []
     if is_approximated(space) and (tuned := _tuned_search(space, k, search)):
         search, recall = tuned

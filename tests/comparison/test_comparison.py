@@ -38,8 +38,8 @@ def test_results_arrive_one_by_one_and_a_failure_sinks_nothing(curve, monkeypatc
     begun, evaluate = [], comparison.evaluate
 
     def faulty(data, method, *rest):
-        begun.append(method)
-        return 1 / 0 if method == "lle" else evaluate(data, method, *rest)
+        begun.append(str(method))
+        return 1 / 0 if str(method) == "lle" else evaluate(data, method, *rest)
 
     monkeypatch.setattr(comparison, "evaluate", faulty)
     results = compare(curve.X, ["lle", "fisher", "pca"])
