@@ -35,6 +35,7 @@ _FEWEST_STEPS = 250
 # The attraction's factor, and the steps that it lasts. Lowered at once, it leaves a higher cost.
 _EXAGGERATIONS = ((12.0, 10), (4.0, 20), (2.0, 30), (1.4, 30))
 _THETA = 0.5
+_RIDGE, _RIDGE_POINTS = 2e-5, 2_400
 # The run ends when five rounds of steps lower the cost by less than a share of it. The share grows
 # with the number of edges, since a step on few costs next to nothing.
 _PATIENCE = 5
@@ -162,13 +163,23 @@ class _Cost:
             start /= min(start.std(), 1.0) or 1.0  # exaggeration can shrink it almost to a point
             steps = min(most, max_steps - done)
             found = minimize(
-                start, self._springs, self._c, steps, coarsest=_THETA, power=self._power
+                start, self._springs, self._c, steps, coarsest=_THETA, power=self._power, further=_ridge
             )
             for Y, value, number in found:
                 costs.append(cost := self._constant + value)
-                yield Y, cost, (done := before + number)
+                yield Y, cost - _ridge(Y)[0], (done := before + number)
                 if len(costs) > _PATIENCE and costs[-1 - _PATIENCE] - cost < tolerance * cost:
                     break
 
     def _exaggerate(self, factor: float) -> None:
         self._springs.set(factor * self._power * self._weights, 1 / self._c, 0.0)
+
+
+def _ridge(Y: np.ndarray) -> tuple[float, np.ndarray]:
+    """μ Σ |y|² and its gradient. Without it, separate clusters part for ever and become dots.
+
+    Other programs owe their familiar pictures to stopping gradient descent early, which acts as a
+    ridge inverse to the learning rate. scikit-learn's rate grows with n from 2,400 points on.
+    """
+    weight = _RIDGE / max(len(Y), _RIDGE_POINTS)
+    return weight * float(np.einsum("ij,ij->", Y, Y)), 2 * weight * Y
