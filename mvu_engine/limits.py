@@ -1,6 +1,14 @@
 """The metrics and sizes that methods take. It imports nothing, so that `--help` stays quick."""
 
-METRICS = ("euclidean", "cosine", "correlation", "manhattan", "jaccard", "precomputed")
+METRICS = (
+    "euclidean",
+    "cosine",
+    "correlation",
+    "manhattan",
+    "jaccard",
+    "braycurtis",
+    "precomputed",
+)
 
 LANDMARK_ROWS = 20_000
 """Beyond this, the pages offer Landmark MVU where they would offer MVU."""

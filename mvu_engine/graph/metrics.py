@@ -5,7 +5,7 @@ from scipy import sparse
 
 from mvu_engine.errors import InputError
 from mvu_engine.limits import METRICS
-from mvu_engine.validation import Matrix, as_matrix, check_choice, dense
+from mvu_engine.validation import Matrix, as_matrix, check_choice, dense, stored_values
 
 # Sparse rows that are this narrow or this full are quicker to measure dense, and little larger.
 _NARROW = 16
@@ -27,6 +27,11 @@ def metric_rows(X: Matrix, metric: str) -> Matrix:
         return _not_negative(X)
     if sparse.issparse(X) and (X.shape[1] <= _NARROW or X.size > _FULL * np.prod(X.shape)):
         X = dense(X)
+    if metric == "braycurtis" and stored_values(X).min(initial=0) < 0:
+        raise InputError(
+            "The Bray-Curtis metric compares amounts, which cannot be negative. Negative values in "
+            f"data: {(X < 0).sum():,}. Use the values before any centring, or another metric."
+        )
     if metric == "jaccard":
         return (X != 0).astype(float)
     return _unit_rows(X, metric) if metric in ("cosine", "correlation") else X

@@ -88,11 +88,12 @@ class Space:
             return self.squared_pairs(rows, pairs).reshape(windows.shape)
         if self.metric == "precomputed":
             return rows**2
-        if self.metric == "manhattan":
+        if self.metric in ("manhattan", "braycurtis"):
             by_columns = sparse.issparse(rows) and len(self) > _FEW_POINTS
-            return (
-                self._manhattan(rows) if by_columns else manhattan_distances(rows, self.data)
-            ) ** 2
+            apart = self._manhattan(rows) if by_columns else manhattan_distances(rows, self.data)
+            if self.metric == "braycurtis":
+                apart = _bray_curtis(apart, np.add.outer(rows.sum(axis=1), self._totals))
+            return apart**2
         if self.has_coordinates:
             rows = rows - self.origin
         columns, norms = self._columns
@@ -147,6 +148,10 @@ class Space:
         data = self.data - self.origin if self.has_coordinates else self.data
         return sparse.csr_array(data.T) if sparse.issparse(data) else data.T, squared_norms(data)
 
+    @cached_property
+    def _totals(self) -> np.ndarray:
+        return self.data.sum(axis=1)
+
     def _manhattan(self, rows: sparse.csr_array) -> np.ndarray:
         """|a|₁ + |b|₁, less what cancels. Only the columns that two sparse rows share are read."""
         distances = np.add.outer(abs(rows).sum(axis=1), abs(self.data).sum(axis=1))
@@ -160,6 +165,9 @@ class Space:
         differences = heads - tails
         if self.metric == "manhattan":
             return abs(differences).sum(axis=1) ** 2
+        if self.metric == "braycurtis":
+            totals = heads.sum(axis=1) + tails.sum(axis=1)
+            return _bray_curtis(abs(differences).sum(axis=1), totals) ** 2
         squared = squared_norms(differences)
         if self.metric == "jaccard":
             return _jaccard(squared, heads.sum(axis=1) + tails.sum(axis=1)) ** 2
@@ -182,3 +190,8 @@ def squared_norms(rows: Matrix) -> np.ndarray:
 def _jaccard(differing: np.ndarray, total: np.ndarray) -> np.ndarray:
     """|A △ B| / |A ∪ B| from |A △ B| and |A| + |B|. Two empty sets are at distance 0."""
     return 2 * differing / np.maximum(total + differing, 1.0)
+
+
+def _bray_curtis(apart: np.ndarray, total: np.ndarray) -> np.ndarray:
+    """Σ|a − b| / Σ(a + b). Two empty rows are at distance 0."""
+    return apart / np.where(total > 0, total, 1.0)

@@ -2,9 +2,16 @@
 
 from mvu_engine.tables.formats import sheet_names
 from mvu_engine.tables.layout.non_data_rows import TOTALS
-from mvu_engine.tables.preparation import MISSING, OUTLIERS, Preparation, Prepared, prepare
+from mvu_engine.tables.preparation import (
+    MISSING,
+    OUTLIERS,
+    SCALINGS,
+    TRANSFORMS,
+    Preparation,
+    Prepared,
+    prepare,
+)
 from mvu_engine.tables.reader import READ_ARGUMENTS, read_table, table_from_frame
-from mvu_engine.tables.scaling import SCALINGS
 from mvu_engine.tables.selection import select_columns
 from mvu_engine.tables.source import LAYOUTS
 from mvu_engine.tables.sources import Data, as_dataset
@@ -18,6 +25,7 @@ __all__ = [
     "READ_ARGUMENTS",
     "SCALINGS",
     "TOTALS",
+    "TRANSFORMS",
     "Data",
     "Preparation",
     "Prepared",

@@ -1,11 +1,21 @@
-"""Taking values from a stored file, which may have been cut or edited."""
+"""Values for a stored file, and from one, which may have been cut or edited."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 Json = dict[str, Any]
 Arrays = dict[str, np.ndarray]
+
+
+def plain(value: Any) -> Any:
+    """`value` in the types of JSON."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def require(holds: Any, what: str) -> None:

@@ -1,6 +1,6 @@
 """Answers on a scale, such as Disagree … Agree or Never … Always, and their order.
 
-An order is written as "Never < Rarely = Seldom < Often".
+An order is written as "Never < Rarely | Seldom < Often".
 """
 
 import re
@@ -40,7 +40,8 @@ _SCALES = (
     " < (a few|several) times a week < (almost|nearly) (daily|every day) < daily|every day"
     "|once a day < (a few|several) times a day",
     "not at all < several days < more than half (of )?the days < nearly every day",
-    r"not at all( \w+)?|not \w+ at all|not \w+ant|none( at all)? < not (very|so|too) \w+|very little"
+    r"not at all( \w+)?|not \w+ at all|not \w+ant|none( at all)?"
+    r" < not (very|so|too) \w+|very little"
     r" < (slightly|a little)( \w+)? < somewhat( \w+)?|some < moderately( \w+)?|a moderate amount"
     r" < (fairly|quite)( a bit| a lot| \w+)?|important < very( \w+)?|a lot"
     r" < (extremely|completely)( \w+)?|a great deal",
@@ -87,7 +88,7 @@ def shared_orders(columns: Mapping[str, Iterable[str]]) -> dict[str, str]:
         for answer, rank in ranks.items():
             scales.setdefault(scale, {}).setdefault(rank, {}).setdefault(key(answer), answer)
     written = {
-        scale: " < ".join(" = ".join(levels[rank].values()) for rank in sorted(levels))
+        scale: " < ".join(" | ".join(levels[rank].values()) for rank in sorted(levels))
         for scale, levels in scales.items()
     }
     return {name: written[scale] for name, (scale, _) in found.items()}
@@ -95,7 +96,7 @@ def shared_orders(columns: Mapping[str, Iterable[str]]) -> dict[str, str]:
 
 def codes(order: str) -> dict[str, int]:
     """1, 2, ... for the `key` of each answer in a written order."""
-    levels = (re.split(r"(?<!\d) = ", level) for level in order.split(" < "))
+    levels = (level.split(" | ") for level in order.split(" < "))
     return {key(word): code for code, level in enumerate(levels, 1) for word in level if key(word)}
 
 

@@ -32,6 +32,7 @@ def as_dataset(source: Data, **options: Any) -> Dataset:
     options = {name: value for name, value in options.items() if (name, value) != ("metric", None)}
     data: Any = source.dataset if isinstance(source, Prepared) else source
     is_table = isinstance(data, Table | pd.DataFrame | str | bytes | os.PathLike)
+    is_table |= np.ma.isMaskedArray(data)  # What is masked is missing.
     if not (is_table or hasattr(data, "read")) and set(options) <= {"metric"}:
         return _measured_by(options.get("metric"), _of_array(data))
     if isinstance(data, Dataset):

@@ -14,7 +14,7 @@ numbers_in_text : (n, t) the values read in the t columns of text. Absent if the
 sparse.data, sparse.indices, sparse.indptr : a sparse matrix of features, as CSR.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -22,15 +22,23 @@ import pyarrow as pa
 from scipy import sparse
 
 from mvu_engine import wording
-from mvu_engine.limits import METRICS
 from mvu_engine.tables import cells as cell
 from mvu_engine.tables import grid as grids
 from mvu_engine.tables import limits
-from mvu_engine.tables.checked import Arrays, Json, array_of, list_of, one, require
+from mvu_engine.tables.checked import Arrays, Json, array_of, list_of, one, plain, require
 from mvu_engine.tables.layout.region import Region
-from mvu_engine.tables.preparation import MISSING, OUTLIERS, Preparation
+from mvu_engine.tables.preparation.stored import preparation_from_parts, preparation_parts
 from mvu_engine.tables.source import LAYOUTS, Dialect, Source
 from mvu_engine.tables.table import Table
+
+__all__ = [
+    "notes_from_json",
+    "notes_to_json",
+    "preparation_from_parts",
+    "preparation_parts",
+    "table_from_parts",
+    "table_parts",
+]
 
 _KINDS = {
     "blank": cell.BLANK,
@@ -67,7 +75,7 @@ def notes_to_json(notes: Iterable[str]) -> list[Json]:
         stored.append({"text": str(note)})
         if isinstance(note, wording.Guess):
             switches = [
-                {"text": str(text), "arguments": _plain(arguments)}
+                {"text": str(text), "arguments": plain(arguments)}
                 for text, arguments in note.switches.items()
             ]
             stored[-1] |= {"level": "doubt" if note.is_doubt else "guess", "switches": switches}
@@ -84,14 +92,6 @@ def notes_from_json(stored: Any) -> list[str]:
             text = _LEVELS[note["level"]](text, switches)
         notes.append(text)
     return notes
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_plain(item) for item in value]
-    return value.item() if isinstance(value, np.generic) else value
 
 
 def table_parts(table: Table) -> tuple[Json, pa.Table, Arrays]:
@@ -126,7 +126,7 @@ def table_parts(table: Table) -> tuple[Json, pa.Table, Arrays]:
         X = sparse.csr_array(source.sparse)
         manifest["sparse"] = {"columns": X.shape[1], "first_index": source.first_index}
         arrays |= {f"sparse.{name}": getattr(X, name) for name in ("data", "indices", "indptr")}
-    return _plain(manifest), _rows(table, spellings), arrays
+    return plain(manifest), _rows(table, spellings), arrays
 
 
 def _spellings(table: Table) -> np.ndarray:
@@ -282,72 +282,3 @@ def _source(manifest: Json, arrays: Arrays, table: Table) -> Source:
         source.sparse = sparse.csr_array((data, indices, indptr), shape=(n, d))
         source.sparse.check_format(full_check=True)
     return source
-
-
-def preparation_parts(preparation: Preparation) -> tuple[Json, Arrays]:
-    """The features, and in order the steps that make a row of numbers of them.
-
-    A step is named by "step" and has its settings beside that. The fitted constants of step i are
-    the arrays "i.name".
-    """
-    steps: list[tuple[str, Json, Arrays]] = []
-    if columns := preparation.sparse_columns:
-        steps.append(("sparse_columns", {"first": columns.start, "count": len(columns)}, {}))
-    elif preparation.metric != "precomputed":
-        if preparation.categories:
-            steps.append(("one_hot", {"categories": preparation.categories}, {}))
-        steps.append(("fill", {}, {"values": preparation.fill}))
-    if preparation.scaling != "none":
-        constants = {"center": preparation.center, "scale": preparation.scale}
-        steps.append(("scale", {"method": preparation.scaling}, constants))
-    if preparation.self_similarity is not None:
-        steps.append(("similarity", {}, {"diagonal": preparation.self_similarity}))
-    manifest = {key: getattr(preparation, key) for key in _CHOICES}
-    manifest["steps"] = [{"step": name, **settings} for name, settings, _ in steps]
-    arrays = {f"{at}.{key}": it for at, step in enumerate(steps) for key, it in step[2].items()}
-    return _plain(manifest), arrays
-
-
-_CHOICES = ("arguments", "features", "missing", "outliers", "metric")
-
-
-def preparation_from_parts(manifest: Json, arrays: Arrays) -> Preparation:
-    """The preparation as it was fitted. Unfit parts raise as in `table_from_parts`."""
-    features = tuple(list_of(one(manifest, dict)["features"], str))
-    require(len(set(features)) == len(features) > 0, "distinct features")
-    for key, options in (("missing", MISSING), ("outliers", OUTLIERS), ("metric", METRICS)):
-        wording.check_choice(key, one(manifest[key], str), options)
-    fields: Json = {key: manifest[key] for key in ("missing", "outliers", "metric")}
-    fields |= {"arguments": one(manifest["arguments"], dict), "scaling": "none"}
-    d, steps = len(features), list_of(manifest["steps"], dict)
-    names = [step["step"] for step in steps]
-    require(names == [name for name in _STEPS if name in names], "known steps in their order")
-    for at, step in enumerate(steps):
-        if step["step"] == "sparse_columns":
-            first, d = one(step["first"], int), one(step["count"], int)
-            require(0 <= first < 2**31 and 0 < d <= limits.MAX_SPARSE_COLUMNS, "sparse columns")
-            fields["sparse_columns"] = range(first, first + d)
-        elif step["step"] == "one_hot":
-            listed = one(step["categories"], dict)
-            require(set(listed) <= set(features), "categories of its features")
-            fields["categories"] = {name: tuple(list_of(it, str)) for name, it in listed.items()}
-            d += sum(len(values) - 1 for values in listed.values())
-        elif step["step"] == "scale":
-            wording.check_choice("scaling", step["method"], ("standard", "range"))
-            fields["scaling"] = step["method"]
-        for key, field in _STEPS[step["step"]].items():
-            fields[field] = array_of(arrays[f"{at}.{key}"], "f", d)
-            require(np.isfinite(fields[field]).all(), "finite constants")
-    require("scale" not in fields or fields["scale"].all(), "scales other than 0")
-    for field, value in (("fill", 0.0), ("center", 0.0), ("scale", 1.0)):
-        fields.setdefault(field, np.broadcast_to(value, d))
-    return Preparation(features, **fields)
-
-
-_STEPS: dict[str, dict[str, str]] = {
-    "sparse_columns": {},
-    "one_hot": {},
-    "fill": {"values": "fill"},
-    "scale": {"center": "center", "scale": "scale"},
-    "similarity": {"diagonal": "self_similarity"},
-}

@@ -51,12 +51,30 @@ def choose(
         return "none", wording.Guess(f"{said} they share one unit.", _TO_STANDARD)
     some = slice(None, None, 1 + X.size // 4_000_000)
     ordinary = _without_extremes(X[some], outlying[some])
-    if not _spreads_differ(spread(ordinary)):
-        return "none", wording.Guess(f"{said} their spreads are alike.", _TO_STANDARD)
+    if not _spreads_differ(spreads := spread(ordinary)):
+        return "none", wording.Guess(_on_spreads(spreads, names), _TO_STANDARD)
     if reason := _unit_in_titles(names) or _unit_in_values(ordinary):
         return "none", wording.Guess(f"{said} they seem to share one unit: {reason}.", _TO_STANDARD)
     said = "The features are standardised to mean 0 and variance 1, as their spreads differ widely."
     return "standard", wording.Guess(said, {"Leave them unscaled": {"scaling": "none"}})
+
+
+def share_a_unit(X: np.ndarray, names: Sequence[str]) -> bool:
+    """By the titles or the values. Thirty columns of whole numbers are seldom of thirty kinds."""
+    many_whole = X.shape[1] >= 30 and (np.rint(X) == X).all() and np.median(X.max(axis=0)) > 1
+    return bool(many_whole or X.shape[1] >= 100 or _unit_in_titles(names) or _unit_in_values(X))
+
+
+def _on_spreads(spreads: np.ndarray, names: Sequence[str]) -> str:
+    varying = np.flatnonzero(spreads > 0)
+    if not len(varying) or spreads.max() < 2 * spreads[varying].min():
+        return "The features are not scaled, as their spreads are alike."
+    widest, least = spreads.argmax(), varying[spreads[varying].argmin()]
+    return (
+        f"The features are not scaled. The widest, {wording.quote(names[widest])}, has "
+        f"{spreads[widest] / spreads[least]:,.0f} times the spread of "
+        f"{wording.quote(names[least])}, so it counts for more."
+    )
 
 
 def _without_extremes(X: np.ndarray, outlying: np.ndarray) -> np.ndarray:
@@ -113,9 +131,21 @@ def _unit_in_values(X: np.ndarray) -> str | None:
     centred = np.mean(abs(X.mean(axis=0)) <= (0.1 + 2 / np.sqrt(n)) * spreads) > 0.9
     if centred and np.all(spreads[1:] <= 1.5 * np.minimum.accumulate(spreads)[:-1]):
         return "they are centred and fall in spread, like component scores"
-    if d >= 20:
-        Z = (X - X.mean(axis=0)) / np.where(spreads > 0, spreads, 1)
-        alike = abs(np.diff(np.log(spreads[spreads > 0]))) < np.log(2)
-        if np.median((Z[:, 1:] * Z[:, :-1]).mean(axis=0)) > 0.7 and alike.mean() > 0.9:
-            return "each row is a smooth curve, like a spectrum"
-    return None
+    return "each row is a smooth curve, like a spectrum" if _are_smooth(X, spreads) else None
+
+
+def are_curves(X: np.ndarray) -> bool:
+    """Whether neighbouring columns go together more than distant ones, as depth alone would not."""
+    if not _are_smooth(X, spread(X)):
+        return False
+    half = X.shape[1] // 2
+    near, far = (np.median(abs(X[:, lag:] - X[:, :-lag]).mean(axis=0)) for lag in (1, half))
+    return bool(near < 0.5 * far)
+
+
+def _are_smooth(X: np.ndarray, spreads: np.ndarray) -> bool:
+    if X.shape[1] < 20 or np.count_nonzero(spreads) < 2:
+        return False
+    Z = (X - X.mean(axis=0)) / np.where(spreads > 0, spreads, 1)
+    alike = abs(np.diff(np.log(spreads[spreads > 0]))) < np.log(2)
+    return bool(np.median((Z[:, 1:] * Z[:, :-1]).mean(axis=0)) > 0.7 and alike.mean() > 0.9)
