@@ -140,7 +140,9 @@ def are_curves(X: np.ndarray) -> bool:
         return False
     half = X.shape[1] // 2
     near, far = (np.median(abs(X[:, lag:] - X[:, :-lag]).mean(axis=0)) for lag in (1, half))
-    return bool(near < 0.5 * far)
+    # Counts that are sorted by abundance fall steadily too, but each has noise of its own.
+    is_rough = X.min() >= 0 and (np.rint(X) == X).all() and near > 0.1 * np.median(X.mean(axis=0))
+    return bool(near < 0.5 * far and not is_rough)
 
 
 def _are_smooth(X: np.ndarray, spreads: np.ndarray) -> bool:
