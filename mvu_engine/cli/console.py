@@ -4,12 +4,17 @@ import argparse
 import os
 import shlex
 import sys
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NoReturn
 
 from mvu_engine.errors import InputError
+from mvu_engine.wording import Guess
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+PROGRESS_SECONDS = 2.0
+SINGULAR = {"missing_values": "missing_value", "missing_codes": "missing_code"}
+"""The arguments whose flag takes one item at a time, and is named for that."""
 
 
 class Parser(argparse.ArgumentParser):
@@ -45,7 +50,8 @@ def run(
         return BROKEN_PIPE
     except (InputError, OSError, MemoryError) as error:
         full = "Memory ran out. Try the method landmark, or fewer rows or columns."
-        say(*notes, f"{parser.prog}: {full if isinstance(error, MemoryError) else error}")
+        said = f"{parser.prog}: {full if isinstance(error, MemoryError) else error}"
+        say(*notes, Guess(said, getattr(next(iter(error.args), None), "switches", None)))
         return BAD_INPUT
     say(*notes)
     return 0
@@ -67,8 +73,28 @@ def _with_flags(note: str) -> str:
 
 def _flags(arguments: Mapping[str, Any]) -> Iterator[str]:
     for name, value in arguments.items():
-        if name == "missing_values":
-            yield from (f"--missing-value={word}" for word in value)
-        else:
-            shown = "".join(letter if letter.isprintable() else " " for letter in str(value))
-            yield from (f"--{name.replace('_', '-')}", "none" if value is None else shown)
+        if name == "features":
+            name, value = (
+                "columns",
+                ",".join('"{}"'.format(it.replace('"', '""')) if "," in it else it for it in value),
+            )
+        flag = f"--{SINGULAR.get(name, name).replace('_', '-')}"
+        for item in value if isinstance(value, list | tuple) else [value] * (name != "download"):
+            shown = "".join(letter if letter.isprintable() else " " for letter in str(item))
+            if name in SINGULAR or shown.startswith("-"):
+                yield f"{flag}={shown}"
+            else:
+                yield from (flag, "none" if item is None else shown)
+
+
+def progress() -> Callable[[float, str], None]:
+    """Something to call with the share that is done, and of what. It prints every two seconds."""
+    last_shown = time.monotonic()
+
+    def show(share: float, what: str) -> None:
+        nonlocal last_shown
+        if time.monotonic() - last_shown >= PROGRESS_SECONDS:
+            last_shown = time.monotonic()
+            say(f"{what}: {share:.0%}")
+
+    return show

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from mvu_engine.datasets import Dataset
     from mvu_engine.sdp import Iterate
 
-PROGRESS_SECONDS = 2.0
+PROGRESS_SECONDS = console.PROGRESS_SECONDS
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -104,6 +104,8 @@ def _literal(text: str) -> Any:
 
 def _embed(options: argparse.Namespace, model: Any, data: Dataset, notes: list[str]) -> Any:
     """Fit. In a long solve, the notes so far are printed before the first line of progress."""
+    from mvu_engine.explain.cautions import picture_cautions
+
     last_shown = time.monotonic()
 
     def progress(iterate: Iterate) -> None:
@@ -116,6 +118,7 @@ def _embed(options: argparse.Namespace, model: Any, data: Dataset, notes: list[s
 
     side = data.color if data.labels is None else data.labels
     y = data.actions if data.actions is not None else side
+    y = y if METHODS[options.method].needs else None
     watched = not options.quiet and METHODS[options.method].has_callback
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataNotice)  # Each is also among the model's notes.
@@ -128,6 +131,7 @@ def _embed(options: argparse.Namespace, model: Any, data: Dataset, notes: list[s
         )
     if METHODS[options.method].folds:
         notes += _short_circuit_warning(model)
+    notes += picture_cautions(data, embedding, options.method, model)
     return embedding
 
 

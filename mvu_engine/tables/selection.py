@@ -1,8 +1,11 @@
 """Naming many columns in a few words."""
 
 import csv
+import io
 import re
+from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from itertools import groupby
 
 from mvu_engine import wording
 from mvu_engine.errors import InputError
@@ -23,6 +26,21 @@ def select_columns(table: Table, text: str) -> list[str]:
     )
     chosen = [at for item in items if item.strip() for at in _positions(table, item.strip())]
     return [table.columns[at] for at in dict.fromkeys(chosen)]
+
+
+def selection_text(table: Table, columns: Sequence[str]) -> str:
+    """A short text of which `select_columns` makes these columns."""
+    positions = [table.position(name) for name in columns]
+    items: list[str] = []
+    # Within a run of neighbouring columns of one kind, position less index is constant.
+    runs = groupby(enumerate(positions), lambda it: (it[1] - it[0], table.numeric[it[1]]))
+    for (_, is_numeric), run in runs:
+        names = [table.columns[at] for _, at in run]
+        whole = f"{names[0]}:{names[-1]}"
+        is_plain = not re.search(r"[*:]", names[0] + names[-1]) and whole not in table
+        items += [whole] if len(names) > 3 and is_numeric and is_plain else names
+    csv.writer(text := io.StringIO(), lineterminator="").writerow(items)
+    return text.getvalue()
 
 
 def column_name(table: Table, item: str) -> str:

@@ -42,7 +42,8 @@ def as_dataset(source: Data, **options: Any) -> Dataset:
         )
     reading = {name: options.pop(name) for name in READ_ARGUMENTS & set(options)}
     table = data if isinstance(data, Table) and not reading else read_table(data, **reading)
-    embedded = options.get("features") or ()
+    embedded = options.get("features")
+    embedded = () if embedded is None else [embedded] if isinstance(embedded, str) else embedded
     for role in ("label", "names"):
         if (suggested := getattr(table, role)) not in (*embedded, *map(options.get, _ROLES)):
             options.setdefault(role, suggested)

@@ -72,6 +72,11 @@ class Preparation:
         return next((step.model for step in self.before if isinstance(step, Sentences)), None)
 
     @property
+    def n_values(self) -> int:
+        """How many numbers a row has before the steps."""
+        return len(self.sparse_columns or self._names or ())
+
+    @property
     def choices(self) -> dict[str, Any]:
         """`arguments` for a script: with every guess settled, and without the empty ones."""
         choices = self.arguments | {"scaling": self.scaling, "metric": self.metric}
