@@ -163,7 +163,13 @@ class _Cost:
             start /= min(start.std(), 1.0) or 1.0  # exaggeration can shrink it almost to a point
             steps = min(most, max_steps - done)
             found = minimize(
-                start, self._springs, self._c, steps, coarsest=_THETA, power=self._power, further=_ridge
+                start,
+                self._springs,
+                self._c,
+                steps,
+                coarsest=_THETA,
+                power=self._power,
+                further=_ridge,
             )
             for Y, value, number in found:
                 costs.append(cost := self._constant + value)

@@ -40,7 +40,7 @@ def transform_for(X: Any, names: Sequence[str] | None, one_unit: bool) -> tuple[
     one_unit = one_unit or sparse.issparse(X) or scaling.share_a_unit(X, names or ())
     if d >= _FEWEST_COUNTS and one_unit and (are_whole or _is_skewed(X)):
         follows = high > _UNEQUAL_TOTALS * low and _first_axis_follows(X, totals)
-        if follows and are_whole and d >= _FEWEST_UNASKED:
+        if follows and are_whole and d >= _FEWEST_UNASKED and _rise_together(X, totals):
             said = (
                 "The features look like counts, and their first principal axis would follow each "
                 f"row's total (rank correlation {follows:.2f}). So each row is scaled to the "
@@ -106,6 +106,13 @@ def _first_axis_follows(X: Any, values: np.ndarray) -> float:
     X /= abs(X).max() or 1.0
     axis = following_axis(eigh(X @ X.T, subset_by_index=[len(X) - 1] * 2)[1], values)
     return axis.correlation if axis else 0.0
+
+
+def _rise_together(X: Any, totals: np.ndarray) -> bool:
+    """Depth raises all columns. Totals that come of a few large ones are a real difference."""
+    X = X[:, np.argsort(-X.sum(axis=0))[:100]]
+    X = np.log1p(X.toarray() if sparse.issparse(X) else X)
+    return bool(np.mean(np.log1p(totals) @ (X - X.mean(axis=0)) > 0) >= 0.8)
 
 
 def _is_skewed(X: Any) -> bool:
