@@ -52,6 +52,7 @@ class Result:
     run : what was asked for. None if the embedding was made elsewhere.
     settings : those of the run, with the defaults that it got.
     versions : the software that made it.
+    film : the iterates, as a `trajectory.Film`, if they were kept. They are not saved.
     """
 
     method: str
@@ -66,6 +67,7 @@ class Result:
     run: Run | None = field(default=None, kw_only=True)
     settings: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
     versions: str = field(default="", kw_only=True)
+    film: Any = field(default=None, kw_only=True, repr=False)
 
     @classmethod
     def of(cls, data: Dataset, run: Run, **outcome: Any) -> "Result":
@@ -79,6 +81,12 @@ class Result:
             versions=_versions(run.entry.extra),
             **outcome,
         )
+
+    def fulfilled(self, data: Dataset) -> Run | None:
+        """The resolved run that this result answers, if it has an embedding of `data`."""
+        if self.run is None or self.embedding is None:
+            return None
+        return Run(self.run, **self.settings).resolved(data)
 
 
 @dataclass(frozen=True, eq=False)

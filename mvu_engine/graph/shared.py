@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
@@ -31,6 +31,11 @@ class Searches:
 
 
 _current: ContextVar[Searches | None] = ContextVar("searches", default=None)
+
+
+def sharing() -> AbstractContextManager[None]:
+    """Share searches within a `with` block: those that are shared already, or else new ones."""
+    return (_current.get() or Searches()).shared()
 
 
 def searched(

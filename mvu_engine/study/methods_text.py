@@ -29,7 +29,9 @@ def _rows(data: Dataset) -> Iterator[str]:
         listed = f" ({wording.names(names, 12)})" if preparation or data.feature_names else ""
         count = data.X.shape[1] if preparation and preparation.sparse_columns else len(names)
         yield f"We embedded {rows} of {title}, on {wording.count(count, 'feature')}{listed}."
-    yield from data.notes
+    yield from (note for note in data.notes if note.startswith("Left out") or not preparation)
+    if preparation and (steps := preparation.describe()):
+        yield steps
     if data.metric != "precomputed":
         metric = _METRICS.get(data.metric, data.metric.capitalize())
         yield f"Rows were compared by the {metric} distance."

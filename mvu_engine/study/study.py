@@ -28,6 +28,7 @@ from mvu_engine.tables import (
     write_table,
 )
 from mvu_engine.tables.writer import written_columns
+from mvu_engine.trajectory import Filming
 from mvu_engine.validation import dense
 
 MIN_ROWS = 3
@@ -71,7 +72,8 @@ class Study:
         run = Run(method, **settings)
         if (result := self.find(run)) is None:
             with self.searches.shared():
-                self.results.append(result := evaluate(self.data, run))
+                result = evaluate(self.data, run, callback=(filming := Filming()))
+            self.results.append(result := replace(result, film=filming.film()))
         return result
 
     def add_columns(self, columns: Sequence[str], title: str = OWN_TITLE) -> Result:
@@ -82,12 +84,7 @@ class Study:
     def find(self, run: Run) -> Result | None:
         """The finished result of the same work, if the study has one."""
         wanted = run.resolved(self.data)
-        for result in self.results:
-            if result.run and result.embedding is not None:
-                done = Run(result.run, **result.settings)
-                if done.resolved(self.data) == wanted:
-                    return result
-        return None
+        return next((it for it in self.results if it.fulfilled(self.data) == wanted), None)
 
     def scores(self) -> pd.DataFrame:
         """A row for each result: its scores, its time, and how many rows were scored."""

@@ -51,10 +51,10 @@ def test_the_scores_are_in_the_chosen_metric_and_pca_says_why_it_cannot(run):
 
 
 def test_a_crash_stops_no_other_method_and_the_report_says_so(run, monkeypatch, tmp_path):
-    fit = UnifiedKernelPCA.fit_transform
+    fit = UnifiedKernelPCA.fit
     monkeypatch.setattr(
         UnifiedKernelPCA,
-        "fit_transform",
+        "fit",
         lambda model, *data: 1 / 0 if model.method == "isomap" else fit(model, *data),
     )
     scores, notes = run("--methods isomap,pca --stability -o report.html")
