@@ -1,8 +1,9 @@
-"""The out-of-sample maps: `python -m benchmarks.out_of_sample [--scale | --rounding]`.
+"""The out-of-sample maps: `python -m benchmarks.out_of_sample [--scale | --rounding | --study]`.
 
 By default, the error against a full refit on Swiss rolls. With --scale, the time and memory of
 tuning a map and placing 1,000 rows, with the roll's true coordinates as the embedding. With
---rounding, how far each method moves a standardised training row rounded to four decimals.
+--rounding, how far each method moves a standardised training row rounded to four decimals. With
+--study, how well `Study.place` places a held-out fifth of three data sets.
 """
 
 import argparse
@@ -11,13 +12,17 @@ from itertools import product
 
 import numpy as np
 from sklearn import datasets
+from sklearn.neighbors import KNeighborsClassifier, NearestNeighbors
 from sklearn.preprocessing import StandardScaler
 
+from benchmarks.data import add_data_option, public_file
 from benchmarks.measure import measure
-from mvu_engine import METHODS, MVU, load_dataset
+from mvu_engine import METHODS, MVU, Study, load_dataset
 from mvu_engine.out_of_sample import MAPS, make_map
 from mvu_engine.out_of_sample.base import rms
 from mvu_engine.out_of_sample.holdout import Placement, align_refit, held_out_rows, relative_error
+from mvu_engine.study.placing import placed_rows
+from mvu_engine.tables import as_dataset
 
 N_NEW = 1_000
 
@@ -75,14 +80,54 @@ def rounding() -> None:
         print(f"| {name} |", " | ".join(cells), "|", flush=True)
 
 
+def _kept(
+    X: np.ndarray, Y: np.ndarray, X_new: np.ndarray | None, Y_new: np.ndarray | None
+) -> float:
+    """The share of a row's ten nearest old rows that are so in the picture. None is X itself."""
+    near = [
+        NearestNeighbors(n_neighbors=10).fit(old).kneighbors(new, return_distance=False)
+        for old, new in ((X, X_new), (Y, Y_new))
+    ]
+    return float((near[0][:, :, None] == near[1][:, None]).any(axis=2).mean())
+
+
+def in_a_study() -> None:
+    sets = [load_dataset("digits", 1797), load_dataset("swiss_roll", 1500, sampling="random")]
+    if file := public_file("penguins_raw.csv"):
+        sizes = ["Culmen Length (mm)", "Culmen Depth (mm)", "Flipper Length (mm)", "Body Mass (g)"]
+        sets.insert(0, as_dataset(file, features=sizes, label="Species"))
+    print("| Data | Method | Rule | Neighbours kept: new rows | old rows | Lands in its class |")
+    print("|---|---|---|---|---|---|")
+    for data in sets:
+        held = held_out_rows(data.X, 0.2)
+        old, new, study = data.take(~held), data.take(held), Study(data.take(~held))
+        for method in ("mvu:k=8", "elastic", "tsne"):
+            study.add(method)
+        placed = placed_rows(study, new)
+        places = placed.places
+        for result, P, rule in zip(study.results, places.coordinates, places.rules, strict=True):
+            Y = np.asarray(result.embedding)
+            kept = f"{_kept(old.X, Y, new.X, P):.0%} | {_kept(old.X, Y, None, None):.0%}"
+            right = ""
+            if old.labels is not None:
+                right = f"{KNeighborsClassifier().fit(Y, old.labels).score(P, new.labels):.0%}"
+            print(f"| {data.title} | {result.method} | {rule} | {kept} | {right} |")
+        right = np.mean(placed.votes()["group"] == new.labels)
+        print(f"{data.title}: {placed.far.sum()} of {new.n_rows} far, class right for {right:.1%}")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", action="store_true")
     parser.add_argument("--rounding", action="store_true")
+    parser.add_argument("--study", action="store_true")
+    add_data_option(parser)
     arguments = parser.parse_args()
     if arguments.scale:
         scale()
     elif arguments.rounding:
         rounding()
+    elif arguments.study:
+        in_a_study()
     else:
         quality()
