@@ -112,8 +112,9 @@ def in_a_study() -> None:
             if old.labels is not None:
                 right = f"{KNeighborsClassifier().fit(Y, old.labels).score(P, new.labels):.0%}"
             print(f"| {data.title} | {result.method} | {rule} | {kept} | {right} |")
-        right = np.mean(placed.votes()["group"] == new.labels)
-        print(f"{data.title}: {placed.far.sum()} of {new.n_rows} far, class right for {right:.1%}")
+        print(f"{data.title}: {placed.far.sum()} of {new.n_rows} rows are far.")
+        if new.labels is not None:
+            print(f"The vote is right for {np.mean(placed.votes()['group'] == new.labels):.1%}.")
 
 
 if __name__ == "__main__":
