@@ -68,7 +68,7 @@ def _from_table(data: Dataset, table: Table, missing: str | None) -> Dataset:
                 f"The new rows have no column {wording.names(lacking)}. "
                 f"Their columns are {wording.names(table.columns, 20)}."
             )
-        if len(table.features) != len(wanted) or preparation.categories:
+        if len(table.features) != len(wanted) or preparation.categories or preparation.levels:
             raise InputError(
                 f"The new rows have {wording.count(len(table.features), 'feature')}, and the old "
                 f"{len(wanted):,}. Name the columns {wording.names([*wanted])} in a header line."
