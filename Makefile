@@ -10,16 +10,19 @@ run: install
 # One BLAS thread each, since the tests already run one process to a core.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-lint: install-dev
+lint: install-dev node_modules/.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
+	npm run --silent lint
 
 check: lint
+	npm test --silent
 	$(PYTEST) -m "not slow"
 
 test: lint .venv/browser.done
+	npm test --silent
 	$(PYTEST)
 
 install: .venv/run.done
@@ -37,6 +40,11 @@ $(BIN)/python:
 .venv/dev.done: $(INSTALLED) | $(BIN)/python
 	$(BIN)/python -m pip install --editable ".[dev,formats,text,umap]"
 	touch $@ .venv/run.done
+
+node_modules/.done: package-lock.json
+	@command -v npm >/dev/null || { echo "Checking the JavaScript needs Node.js 18 or newer, with npm."; exit 1; }
+	npm ci --no-audit --no-fund --ignore-scripts
+	touch $@
 
 # The browser tests take a Chromium from the PATH, or else Playwright's own.
 .venv/browser.done: | .venv/dev.done

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from mvu_engine.datasets import Dataset
-from mvu_engine.explain.columns import column_frame, tidy
+from mvu_engine.errors import InputError
+from mvu_engine.explain.columns import added_names, column_frame, tidy
 from mvu_engine.explain.search import Found, search_rows
 from mvu_engine.viewer import colors
 from mvu_engine.viewer.colors import Shading
@@ -17,7 +18,6 @@ from mvu_engine.viewer.packing import pack
 from mvu_engine.viewer.view import COLUMN, View
 
 MAX_COLUMNS, MAX_CELLS, MAX_TEXT, MAX_LEFT_OUT = 40, 1_500_000, 200, 5_000
-GROUP = f"{COLUMN}group"
 _FEW_CLASSES, _LONGEST_TYPED, _SAMPLE = 12, 16, 1_000
 
 
@@ -33,6 +33,8 @@ class Columns:
     def __init__(self, data: Dataset) -> None:
         self.data, self.frame = data, column_frame(data)
         self._features = self.frame.attrs["features"]
+        added = dict(zip(data.added, added_names(data), strict=True))
+        self._groups = COLUMN + added["group"] if "group" in added else None
         self._shadings: dict[str, Shading] = {}
         listed = [name for name in self.frame if not (data.image_shape and name in self._features)]
         self.titles = {COLUMN + name: name for name in listed}
@@ -62,7 +64,7 @@ class Columns:
     def usual(self) -> str:
         """The key to open with: the label if its classes can be told apart, or the next best."""
         own = [] if self._own is None else [COLUMN + self._own if self._own else "data"]
-        for key in (*own, *[GROUP] * (GROUP in self.titles)):
+        for key in (*own, *filter(None, [self._groups])):
             if np.mean(self.shading(key).shades == colors.OTHERS) < 0.5 and not self._names(key):
                 return key
         for name, column in self.frame.select_dtypes("category").items():
@@ -109,6 +111,21 @@ class Columns:
         rows = np.unique(rows[rows < self.data.n_rows])
         return rows[self.shown(view)[rows]]
 
+    def lit(self, view: View) -> np.ndarray:
+        """The selected rows, and those kept to compare them with. A mistaken search finds none."""
+        first = np.array(view.first, dtype=int)
+        first = first[self.shown(view)[first]]
+        try:
+            return np.union1d(self.selected(view), first)
+        except InputError:
+            return first
+
+    def writes_names(self, view: View) -> bool:
+        """Whether the classes' names are written on the map."""
+        key = self.key(view.color)
+        is_wanted = view.names == "on" if view.names else key == self._groups
+        return is_wanted and key in self.titles and not self.shading(key).span
+
     @cached_property
     def left_out(self) -> np.ndarray:
         """The table's rows that were not embedded, and have a gap in a feature."""
@@ -140,7 +157,7 @@ class Columns:
         """The keys of as many columns as a browser gets. Features are the first to stay behind."""
         room = min(MAX_COLUMNS, max(MAX_CELLS // self.data.n_rows, 3))
         ranked = sorted(
-            self.titles, key=lambda key: (key != GROUP, self.titles[key] in self._features)
+            self.titles, key=lambda key: (key != self._groups, self.titles[key] in self._features)
         )
         wanted = {*ranked[:room], self.usual, self.key(view.color), view.hover}
         return tuple(key for key in self.titles if key in wanted)
@@ -161,6 +178,7 @@ class Columns:
                 for key, title in self.titles.items()
             ],
             "usual": self.usual,
+            "groups": self._groups,
             "images": image_sheet(data, np.arange(data.n_rows)) if data.image_shape else None,
             "scheme": colors.scheme(),
         }
@@ -179,7 +197,7 @@ class Columns:
     def typed(self, name: str, rows: np.ndarray | None = None) -> pd.Series | None:
         """A file's column of numbers as it was written, if that is more than the plain number."""
         table, ids = self.data.table, self.data.ids
-        if table is None or name not in table.columns or name in self.data.added:
+        if table is None or name not in table.columns:
             return None
         at = table.position(name)
         sample = table.text(at, ids[:: 1 + len(ids) // _SAMPLE]).drop_null().to_pylist()

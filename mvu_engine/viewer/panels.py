@@ -52,6 +52,7 @@ class Panel:
             subtitle="" if trust is None else f"trustworthiness {trust:.3f}",
             message=result.error or "",
             distortion=scores.distortion if scores else None,
+            film=getattr(result, "film", None),
             **more,
         )
 
@@ -103,7 +104,6 @@ def panels_of(
     results: Mapping[str, Result],
     *,
     truth: bool = True,
-    films: Mapping[str, Film | None] | None = None,
     new_rows: NewRows | None = None,
 ) -> list[Panel]:
     """A panel for each titled result, after one for the true shape if that is known and wanted.
@@ -112,7 +112,7 @@ def panels_of(
     """
     places = new_rows.places if new_rows else [None] * len(results)
     panels = [
-        Panel.of(title, result, film=(films or {}).get(title), placed=placed)
+        Panel.of(title, result, placed=placed)
         for (title, result), placed in zip(results.items(), places, strict=True)
     ]
     true = [] if data.truth is None else [Panel(TRUTH, flat(data.truth))]

@@ -52,6 +52,7 @@ interface PackedTable {
   names: string[] | null;
   columns: PackedColumn[];
   usual: string;
+  groups: string | null;
   images: Images | null;
   scheme: Scheme;
 }

@@ -31,7 +31,7 @@ test("a class in two pieces is named in the larger, not in the gap", () => {
 });
 
 test("the grid suits the window, and its panels are never tall and empty", () => {
-  assert.deepEqual([6, 4, 9].map((count) => gridOf(count, 920, 470, 1.3).columns), [3, 2, 3]);
+  assert.deepEqual([6, 4, 1].map((count) => gridOf(count, 920, 470, 1.3).columns), [3, 2, 1]);
   assert.ok(gridOf(3, 900, 1500, 1.3).lineHeight < 900 / gridOf(3, 900, 1500, 1.3).columns);
   assert.ok(gridOf(9, 350, 400, 1.3).lineHeight >= 150);
 });

@@ -152,7 +152,7 @@ export class Viewer {
 
   get writesNames() {
     const { view, look } = this;
-    return !look.column.ends && (view.names ? view.names === "on" : look.key === "col:group");
+    return !look.column.ends && (view.names ? view.names === "on" : look.key === this.table.packed.groups);
   }
 
   refresh() {

@@ -1,6 +1,5 @@
 """The HTML report, read back without a browser."""
 
-import base64
 import json
 from html.parser import HTMLParser
 
@@ -10,10 +9,12 @@ import pytest
 from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
 
-from mvu_engine import compare, load_dataset, read_table
+from mvu_engine import Study, compare, load_dataset, read_table
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain import html_report
+from mvu_engine.study.report import notebook_html
 from mvu_engine.tables import prepare
+from mvu_engine.viewer.packing import unpack
 
 AWKWARD = ["</script>", "<b>x</b>", "=1+1", "<!--", "{{ 7 * 7 }}", ":red[a] **b**"]
 
@@ -54,12 +55,13 @@ def test_users_text_stays_text_and_the_panels_are_the_embeddings():
     results = list(compare(prepared.dataset, ["pca", "are"]))
     report = Report(html_report(prepared, results, script="print('</pre><b>x</b>')"))
     assert report.tags.count("script") == 2 and ("b", "x") not in report.texts
-    assert report.rows["names"] == frame["name"].tolist()
-    assert [column["name"] for column in report.rows["columns"]][1:] == list(frame)
+    assert report.rows["table"]["names"] == frame["name"].tolist()
+    assert [column["name"] for column in report.rows["table"]["columns"]] == list(frame)
     for said in ("contains your rows", "</script> size", "</pre><b>x</b>", "needs the action"):
         assert said in report.words()
-    (panel,) = report.rows["panels"]
-    drawn = pdist(np.frombuffer(base64.b64decode(panel["points"]), "<f4").reshape(-1, 2))
+    panel, refused = report.rows["panels"]
+    assert "needs the action" in refused["message"]
+    drawn = pdist(unpack(panel["points"]).reshape(-1, 2))
     fitted = pdist(results[0].embedding)
     np.testing.assert_allclose(drawn / drawn.max(), fitted / fitted.max(), atol=1e-5)
 
@@ -77,3 +79,24 @@ def test_every_kind_of_data_has_a_report(form):
     assert report.rows["panels"][-1]["title"] == "MDS"
     said = "the distances among 30" if form == "precomputed" else data.metric.capitalize()
     assert said in report.words()
+
+
+def test_a_report_takes_a_data_frame_and_opens_in_the_colour_asked_for():
+    frame = awkward_table()
+    report = Report(html_report(frame, compare(frame, ["pca"]), color="island"))
+    assert report.rows["view"]["color"] == "col:island"
+    assert "We embedded 36 rows" in report.words()
+
+
+def test_a_notebook_gets_one_frame_that_holds_the_viewer():
+    class Frame(HTMLParser):
+        def handle_starttag(self, tag, attributes):
+            found.append((tag, dict(attributes)))
+
+    study, found = Study(awkward_table()), []
+    assert "no results" in notebook_html(study)
+    study.add("pca")
+    Frame().feed(notebook_html(study))
+    ((tag, attributes),) = found
+    assert tag == "iframe" and attributes["sandbox"] == "allow-scripts"
+    assert Report(attributes["srcdoc"]).rows["panels"][0]["title"] == "PCA"
