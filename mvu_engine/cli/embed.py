@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from mvu_engine.cli import console, table_options
 from mvu_engine.errors import DataNotice, InputError
 from mvu_engine.registry import METHODS
+from mvu_engine.run import Run
 
 if TYPE_CHECKING:
     from mvu_engine.datasets import Dataset
@@ -41,8 +42,8 @@ def _parser() -> console.Parser:
     add("-q", "--quiet", action="store_true", help="show no progress; notes are still shown")
 
     add = parser.add_argument_group("method").add_argument
-    add("--method", default="mvu", choices=METHODS, metavar="NAME", help="default: mvu")
-    add("--components", type=int, default=2, metavar="N", help="coordinates per row (default: 2)")
+    add("--method", default="mvu", metavar="NAME", help="such as tsne:perplexity=5 (default: mvu)")
+    add("--components", type=int, metavar="N", help="coordinates per row (default: 2)")
     add("-k", "--neighbors", type=int, metavar="K", help="neighbours of each point")
     add("--isometry", metavar="MODE", help="soft, equal or at_most")
     add("--solver", metavar="NAME", help="auto, interior_point, low_rank or scs")
@@ -62,22 +63,32 @@ def _run(options: argparse.Namespace, notes: list[str]) -> None:
     from mvu_engine.tables import destination, writer
 
     format = destination.check(options.output, options.file)
-    method, parameters = METHODS[options.method], _parameters(options)
+    run = _chosen_run(options)
+    method, parameters = run.entry, _parameters(options, run)
     options.metric = parameters.pop("metric", options.metric)
     prepared = table_options.load(options, notes, method)
     table = prepared.table
-    model = method.build(options.components, options.neighbors, metric=prepared.dataset.metric)
-    model.set_params(**parameters)
-    writer.check_format(format, len(table), len(writer.written_columns(table)) + options.components)
-    if options.neighbors is not None and not method.uses_neighbors:
-        notes.append(f"{method.title} does not use --neighbors.")
-    embedding = _embed(options, model, prepared.dataset, notes)
+    model = run.build(prepared.dataset).set_params(**parameters)
+    width = len(writer.written_columns(table)) + run.settings.get("n_components", 2)
+    writer.check_format(format, len(table), width)
+    if options.neighbors not in (None, run.settings.get("n_neighbors")):
+        why = "has its own k, and " * method.uses_neighbors
+        notes.append(f"{method.title} {why}does not use --neighbors.")
+    embedding = _embed(run, model, prepared.dataset, notes, options.quiet)
     with destination.opened(options.output) as file:
-        columns = writer.coordinate_columns({options.method: embedding})
+        columns = writer.coordinate_columns({run.method: embedding})
         notes += writer.write_table(file, table, prepared.rows, columns, format, options.excel)
 
 
-def _parameters(options: argparse.Namespace) -> dict[str, Any]:
+def _chosen_run(options: argparse.Namespace) -> Run:
+    if (name := options.method.partition(":")[0]).strip().lower() not in METHODS:
+        raise InputError(f"--method: invalid choice {name!r}. Choose from {', '.join(METHODS)}.")
+    given = {} if options.components is None else {"n_components": options.components}
+    return Run(options.method, **given).with_k(options.neighbors)
+
+
+def _parameters(options: argparse.Namespace, run: Run) -> dict[str, Any]:
+    """What the flags set on the estimator itself, which then checks it."""
     given = {"isometry": options.isometry, "solver": options.solver}
     parameters = {name: value for name, value in given.items() if value is not None}
     for setting in options.set:
@@ -85,12 +96,10 @@ def _parameters(options: argparse.Namespace) -> dict[str, Any]:
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, not {setting!r}.")
         parameters[name.strip()] = _literal(value.strip())
-    model = METHODS[options.method].build(options.components, options.neighbors)
-    known = model.get_params(deep=False)
+    known = run.entry.build().get_params(deep=False)
     if unknown := sorted(parameters.keys() - known.keys()):
         raise InputError(
-            f"The method {options.method} has no parameter {unknown[0]}. "
-            f"It has: {', '.join(known)}."
+            f"The method {run.method} has no parameter {unknown[0]}. It has: {', '.join(known)}."
         )
     return parameters
 
@@ -102,7 +111,7 @@ def _literal(text: str) -> Any:
         return text
 
 
-def _embed(options: argparse.Namespace, model: Any, data: Dataset, notes: list[str]) -> Any:
+def _embed(run: Run, model: Any, data: Dataset, notes: list[str], quiet: bool) -> Any:
     """Fit. In a long solve, the notes so far are printed before the first line of progress."""
     from mvu_engine.explain.cautions import picture_cautions
 
@@ -116,10 +125,7 @@ def _embed(options: argparse.Namespace, model: Any, data: Dataset, notes: list[s
             console.say(*notes, f"Iteration {step.iteration}: objective {step.objective:.6g}{gap}")
             notes.clear()
 
-    side = data.color if data.labels is None else data.labels
-    y = data.actions if data.actions is not None else side
-    y = y if METHODS[options.method].needs else None
-    watched = not options.quiet and METHODS[options.method].has_callback
+    y, watched = run.fit_input(data), not quiet and run.entry.has_callback
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataNotice)  # Each is also among the model's notes.
         embedding = model.fit_transform(data.X, y, **({"callback": progress} if watched else {}))
@@ -129,9 +135,9 @@ def _embed(options: argparse.Namespace, model: Any, data: Dataset, notes: list[s
             f"Status {report.status} after {report.iterations} iterations of the {report.solver} "
             f"solver, in {report.seconds:.1f} s. {report.message}"
         )
-    if METHODS[options.method].folds:
+    if run.entry.folds:
         notes += _short_circuit_warning(model)
-    notes += picture_cautions(data, embedding, options.method, model)
+    notes += picture_cautions(data, embedding, run.method, model)
     return embedding
 
 

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from mvu_engine import wording
 from mvu_engine.datasets import Dataset
+from mvu_engine.datasets.dataset import ARRAY
 from mvu_engine.errors import InputError
 from mvu_engine.limits import METRICS
 from mvu_engine.tables.preparation import Prepared, prepare
@@ -20,7 +21,7 @@ from mvu_engine.tables.table import Table
 Data: TypeAlias = (
     Dataset | Prepared | Table | pd.DataFrame | ArrayLike | os.PathLike[str] | IO[bytes] | IO[str]
 )
-"""Also a path as text, a file's bytes, and a SciPy sparse matrix."""
+"""Also a path as text, a file's bytes, a SciPy sparse matrix, and a `Study`."""
 
 
 def as_dataset(source: Data, **options: Any) -> Dataset:
@@ -31,6 +32,8 @@ def as_dataset(source: Data, **options: Any) -> Dataset:
     """
     options = {name: value for name, value in options.items() if (name, value) != ("metric", None)}
     data: Any = source.dataset if isinstance(source, Prepared) else source
+    if hasattr(data, "results") and isinstance(getattr(data, "data", None), Dataset):
+        data = data.data  # A study, whose module lies above this one.
     is_table = isinstance(data, Table | pd.DataFrame | str | bytes | os.PathLike)
     is_table |= np.ma.isMaskedArray(data)  # What is masked is missing.
     if not (is_table or hasattr(data, "read")) and set(options) <= {"metric"}:
@@ -56,7 +59,7 @@ _ROLES = ("label", "names", "actions")
 def _of_array(data: Any) -> Dataset:
     if isinstance(data, Dataset):
         return data
-    return Dataset("data", "Data", data if sparse.issparse(data) else np.asarray(data))
+    return Dataset(ARRAY, "Data", data if sparse.issparse(data) else np.asarray(data))
 
 
 def _measured_by(metric: str | None, data: Dataset) -> Dataset:

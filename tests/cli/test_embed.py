@@ -120,7 +120,7 @@ def test_bad_input_gets_one_message(flags, cause, source, embed):
 
 
 def test_a_failed_run_still_prints_its_notes(source, embed):
-    _, err = embed(source, "--neighbors", 0, status=2)
+    _, err = embed(source, "--set", "tol=small", status=2)
     assert err.startswith("Read 24 rows") and "Embedding 3 features" in err
 
 

@@ -28,7 +28,7 @@ def transform_for(X: Any, names: Sequence[str] | None, one_unit: bool) -> tuple[
         return "none", None
     X = X[np.sort(np.random.default_rng(0).permutation(X.shape[0])[:_ROWS])]
     values = X.data if sparse.issparse(X) else X[X != 0]
-    if not len(values) or _has_ceiling(values):
+    if not (values > 0).any() or _has_ceiling(X, values):
         return "none", None
     if not sparse.issparse(X) and scaling.are_curves(X):
         return "none", _on_curves(X)
@@ -69,12 +69,16 @@ def reduction_for(shape: tuple[int, int]) -> str | None:
     return wording.Guess(said, {"Keep 2,000, as 50 principal components": both})
 
 
-def _has_ceiling(values: np.ndarray) -> bool:
-    """Pixels, ratings and genotypes fill a fixed range, and their totals are no accident."""
-    if values.min() < 0 or (np.rint(values) != values).any():
-        return bool(np.mean(values == values.max()) > max(0.01, 2 / len(values)))
-    highest = values.max()
-    return bool(highest <= 255 and np.mean(values >= 0.75 * highest) > 0.005)
+def _has_ceiling(X: Any, values: np.ndarray) -> bool:
+    """Pixels, ratings and genotypes fill a fixed range, and their totals are no accident.
+
+    Many of their rows and columns come near its top. Of counts, only a few do.
+    """
+    are_bytes = values.min() > 0 and values.max() <= 255 and (np.rint(values) == values).all()
+    if not are_bytes and np.mean(values == values.max()) <= max(0.01, 2 / len(values)):
+        return False
+    rows, columns = (len(np.unique(it)) for it in (0.75 * values.max() <= X).nonzero())
+    return rows > 0.2 * X.shape[0] and columns > 0.25 * np.count_nonzero(abs(X).sum(axis=0))
 
 
 def _on_curves(X: np.ndarray) -> str:
