@@ -7,8 +7,11 @@ from mvu_engine.eigen.kernel_pca import Factor, kernel_pca
 from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.graph import Points
 from mvu_engine.graph.approximate import neighbor_table
+from mvu_engine.graph.space import blocks
 from mvu_engine.sdp.dense import one_thread
 from mvu_engine.validation import require_memory
+
+_MARKS = 2**24  # bytes of the table in which neighbours are marked
 
 
 def measured_neighbors(points: Points, k: int) -> tuple[np.ndarray, np.ndarray, list[str]]:
@@ -20,6 +23,22 @@ def measured_neighbors(points: Points, k: int) -> tuple[np.ndarray, np.ndarray, 
     )
     neighbors, notes = neighbor_table(points.among, k)
     return neighbors, points.among.squared_to(points.among.data, neighbors), list(notes)
+
+
+def shared_neighbors(neighbors: np.ndarray) -> np.ndarray:
+    """(u, k) for each point and neighbour, how many of the neighbour's k are the point or its k."""
+    size = len(neighbors)
+    parts = blocks(size, max(size, 10 * neighbors.shape[1] ** 2), _MARKS)
+    marks, counts = np.zeros(parts[0].stop * size, bool), np.empty(neighbors.shape)
+    for part in parts:
+        own = np.arange(part.start, part.stop)[:, None]
+        starts = (own - part.start) * size
+        marked = starts + np.hstack([own, neighbors[part]])
+        marks[marked] = True
+        theirs = neighbors.take(neighbors[part], axis=0) + starts[:, :, None]
+        counts[part] = marks.take(theirs).sum(axis=2)
+        marks[marked] = False
+    return counts
 
 
 def joint_weights(neighbors: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
