@@ -18,6 +18,7 @@ from mvu_engine.labels import encode_labels
 from mvu_engine.quality.axes import check_axes, values_as_read
 from mvu_engine.quality.rows import scored_rows
 from mvu_engine.registry import METHODS
+from mvu_engine.run import Run
 from mvu_engine.tables import Data, as_dataset
 from mvu_engine.unfolding.supervised.evaluation import Split
 from mvu_engine.validation import dense
@@ -57,18 +58,16 @@ class HeldOut:
         return said + doubt * (not self.beats_chance)
 
 
-def picture_cautions(data: Data, Y: ArrayLike, method: str, model: Any = None) -> list[str]:
-    """What to know before believing Y, which the registry's `method` made by the estimator `model`.
+def picture_cautions(data: Data, Y: ArrayLike, method: Run | str, model: Any = None) -> list[str]:
+    """What to know before believing Y, which `method` made, by the estimator `model` if given.
 
     A supervised method is fitted again without some rows.
     """
     data = as_dataset(data)
     notes = [*(it.note for it in check_axes(data, Y)), *filter(None, [leak_warning(data)])]
-    if is_supervised(method):
-        entry = METHODS[method]
-        k = min(data.n_neighbors, data.n_rows - 1)
-        held = check_held_out(data, model or entry.build(2, k, metric=data.metric))
-        notes.append(supervised_caution(entry.title, held))
+    if is_supervised((run := Run(method)).method):
+        held = check_held_out(data, run.build(data) if model is None else model)
+        notes.append(supervised_caution(run.entry.title, held))
     return notes
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mvu_engine.datasets import Dataset
 from mvu_engine.errors import InputError
 from mvu_engine.graph.space import Space
 from mvu_engine.quality.rows import N_NEIGHBORS
+from mvu_engine.tables import Data, as_dataset
 from mvu_engine.validation import check_count
 
 
@@ -32,9 +32,10 @@ class Neighborhood:
 
 
 def inspect_row(
-    data: Dataset, embeddings: Mapping[str, np.ndarray], row: int, n_neighbors: int = N_NEIGHBORS
+    data: Data, embeddings: Mapping[str, np.ndarray], row: int, n_neighbors: int = N_NEIGHBORS
 ) -> dict[str, Neighborhood]:
     """For each of `embeddings`, the neighbourhood of the row at position `row`."""
+    data = as_dataset(data)
     if not 0 <= row < data.n_rows:
         raise InputError(f"There is no row {row}. Give a position from 0 to {data.n_rows - 1}.")
     k = min(check_count("n_neighbors", n_neighbors, 1), max((data.n_rows - 1) // 2, 1))

@@ -1,19 +1,19 @@
 """Whether a picture stays the same when some rows are left out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from mvu_engine.comparison import evaluate
-from mvu_engine.datasets.dataset import Dataset, take_rows
 from mvu_engine.errors import InputError
 from mvu_engine.explain.scoreboard import neighbor_score
 from mvu_engine.quality import disparity, neighbor_recall
 from mvu_engine.quality.rows import N_NEIGHBORS, scored_rows
-from mvu_engine.registry import METHODS
-from mvu_engine.validation import check_choice, check_count
+from mvu_engine.run import Run
+from mvu_engine.tables import Data, as_dataset
+from mvu_engine.validation import check_count
 
 MIN_ROWS, MAX_ROWS = 20, 1_000
 KEPT_SHARE = 0.8
@@ -29,8 +29,9 @@ class Stability:
     neighbor_scores : for each subset, the mean of trustworthiness and continuity.
     disparity : how much two of the pictures differ in shape on their common rows, from 0 to 1.
     shared_neighbors : the share of a row's neighbours that two of the pictures agree on.
+    run : the method with the settings that were asked for.
 
-    The last two are means over all pairs of subsets.
+    `disparity` and `shared_neighbors` are means over all pairs of subsets.
     """
 
     method: str
@@ -38,11 +39,12 @@ class Stability:
     neighbor_scores: tuple[float, ...]
     disparity: float
     shared_neighbors: float
+    run: Run | None = None
 
 
 def check_stability(
-    data: Dataset,
-    method: str,
+    data: Data,
+    method: Run | str,
     n_neighbors: int | None = None,
     *,
     n_resamples: int = 5,
@@ -52,23 +54,23 @@ def check_stability(
 
     `progress` is told the share that is done before each fit.
     """
-    check_choice("method", method, METHODS)
+    data, run = as_dataset(data).without_table(), Run(method).with_k(n_neighbors)
     check_count("n_resamples", n_resamples, 2)
-    if METHODS[method].needs == "actions":
-        raise InputError(
-            f"{METHODS[method].title} needs every row in order, so none can be left out."
-        )
+    if run.entry.needs == "actions":
+        raise InputError(f"{run.entry.title} needs every row in order, so none can be left out.")
     if data.n_rows < MIN_ROWS:
         raise InputError(f"The stability check needs at least {MIN_ROWS} rows.")
     pool, rng = scored_rows(data.n_rows, MAX_ROWS), np.random.default_rng(0)
     size = int(KEPT_SHARE * len(pool))
-    k = min(data.n_neighbors if n_neighbors is None else n_neighbors, size - 1)
+    fitted = run.resolved(data)
+    if fitted.settings.get("n_neighbors", 0) >= size:
+        fitted = Run(fitted, n_neighbors=size - 1)
     pictures, scores = [], []
     for done in range(n_resamples):
         if progress:
             progress(done / n_resamples)
         rows = np.sort(rng.choice(pool, size, replace=False))
-        result = evaluate(_subset(data, rows), method, 2, k)
+        result = evaluate(data.take(rows), fitted)
         assert result.scores is not None and result.embedding is not None
         pictures.append((rows, result.embedding))
         scores.append(neighbor_score(result.scores))
@@ -78,12 +80,4 @@ def check_stability(
         near = min(N_NEIGHBORS, (len(common) - 1) // 2)
         agreements.append((disparity(Y[here], Z[there]), neighbor_recall(Y[here], Z[there], near)))
     shape, shared = np.mean(agreements, axis=0).tolist()
-    return Stability(method, size, tuple(scores), shape, shared)
-
-
-def _subset(data: Dataset, rows: np.ndarray) -> Dataset:
-    labels, color = (
-        None if it is None else np.asarray(it)[rows] for it in (data.labels, data.color)
-    )
-    X = take_rows(data.X, rows, data.metric)
-    return replace(data, X=X, labels=labels, color=color, truth=None, names=None, actions=None)
+    return Stability(run.method, size, tuple(scores), shape, shared, run)

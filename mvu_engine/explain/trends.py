@@ -14,8 +14,9 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from mvu_engine.errors import InputError
-from mvu_engine.explain.columns import split_columns
+from mvu_engine.explain.columns import column_frame, split_columns
 from mvu_engine.quality.rows import N_NEIGHBORS, scored_rows
+from mvu_engine.tables import Data
 
 MAX_ROWS = 2_000
 NEGLIGIBLE = 0.1
@@ -53,13 +54,14 @@ class Trend:
     alike: tuple[str, ...] = ()
 
 
-def explain_picture(frame: pd.DataFrame, Y: ArrayLike, *, n_columns: int = 12) -> list[Trend]:
+def explain_picture(frame: Data, Y: ArrayLike, *, n_columns: int = 12) -> list[Trend]:
     """The `n_columns` that the picture Y (n, 2) accounts for best.
 
     Each row's value is predicted without it: by a plane, by the mean of its nearest points in
     the picture, or by both, whichever does best. A steady rise ranks above an equal share that
     comes and goes.
     """
+    frame = frame if isinstance(frame, pd.DataFrame) else column_frame(frame)
     Y = np.asarray(Y, dtype=float)
     if Y.ndim != 2 or len(Y) != len(frame) or len(Y) < 3 or not np.isfinite(Y).all():
         raise InputError("Give the picture finite coordinates for each of three or more rows.")

@@ -1,7 +1,8 @@
 """Whether a picture is arranged by an accident of the table, and not by what was measured."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -61,8 +62,13 @@ class Followed:
 def check_axes(data: Data, Y: ArrayLike) -> list[Followed]:
     """Whether the picture Y (n, p) follows the rows' totals, their order or their gaps."""
     data = as_dataset(data)
+    return followed_by(data, Y, dict(accidents(data)))
+
+
+def followed_by(data: Dataset, Y: ArrayLike, numbers: Mapping[str, np.ndarray]) -> list[Followed]:
+    """`check_axes`, with the data's `accidents` at hand."""
     Y, found = paired(Y, data.ids)[0], []
-    for kind, values in _accidents(data):
+    for kind, values in numbers.items():
         # A file that is sorted by class follows its order whenever the classes lie apart.
         picture = _within_classes(Y, data.labels) if kind == "order" else Y
         if axis := following_axis(picture, values):
@@ -76,23 +82,21 @@ def check_axes(data: Data, Y: ArrayLike) -> list[Followed]:
 
 
 def values_as_read(data: Dataset) -> tuple[Matrix, list[str]]:
-    """The features that are numbers, before any preparation and with NaN in gaps, and their names.
+    """The features before any transform or scaling, with NaN in gaps, and their names.
 
-    Distances have none. Data without a table has only X, whose columns then go unnamed.
+    Distances and texts have none. Data without a table has only X, whose columns then go unnamed.
     """
-    table, features = data.table, getattr(data.source, "features", None)
-    if data.metric == "precomputed":
+    source: Any = data.source
+    if data.metric == "precomputed" or getattr(source, "text", ()):
         return np.empty((data.n_rows, 0)), []
-    if table is None or features is None:
+    if data.table is None or source is None:
         return data.X, list(data.feature_names or ())
-    if table.source.sparse is not None:
-        return table.source.sparse[data.ids], []
-    numbers = [at for at in map(table.position, features) if table.numeric[at]]
-    columns = np.array(numbers, dtype=int)
-    return table.cells.values[np.ix_(data.ids, columns)], [table.columns[at] for at in numbers]
+    values, names = source.own_values(data.table, data.ids)
+    return values, list(names or ())
 
 
-def _accidents(data: Dataset) -> Iterator[tuple[str, np.ndarray]]:
+def accidents(data: Dataset) -> Iterator[tuple[str, np.ndarray]]:
+    """Those of the rows' totals, places and numbers of gaps that mean something here."""
     values, _ = values_as_read(data)
     known = values if sparse.issparse(values) else np.nan_to_num(values)
     in_one_unit = getattr(data.source, "scaling", "none") == "none"

@@ -120,3 +120,44 @@ def test_a_change_that_is_not_linear_is_found_and_noise_is_not():
     assert trends["radius"].summary == "rises from the middle outwards"
     assert trends["wave"].share > 0.8 and trends["wave"].linear_share < 0.05
     assert trends["noise"].share < 0.03 and trends["noise"].summary == "no clear pattern"
+
+
+def test_a_group_between_others_is_explained_by_where_it_lies():
+    iris = load_dataset("iris")
+    middle = iris.labels == "versicolor"
+    frame = column_frame(iris).drop(columns="label")
+    for rows, trait in ((middle, "in between"), (~middle, "at both ends")):
+        found = explain_selection(frame, rows, n_columns=2)
+        assert all("petal" in it.column and it.trait == trait for it in found)
+        assert min(it.strength for it in found) > 0.9
+
+
+def test_random_rows_are_not_in_between():
+    frame = pd.DataFrame(np.random.default_rng(0).integers(5, size=(200, 50))).add_prefix("c")
+    assert not any(it.shape for it in explain_selection(frame, np.arange(60), n_columns=50))
+
+
+def test_blanks_are_counted_and_weigh_against_a_column():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"real": rng.normal(size=160), "rare": rng.random(160)})
+    frame.loc[:79, "real"] += 1
+    frame.loc[:79, "rare"] = [9.0] + [np.nan] * 79
+    frame["smoker"] = ["yes"] * 45 + [None] * 35 + ["no"] * 80
+    found = {it.column: it for it in explain_selection(frame, np.arange(80))}
+    assert list(found)[-1] == "rare" and "99% against 0% are blank" in found["rare"].summary
+    assert found["smoker"].summary == "56% against 0% are yes; 44% against 0% are blank"
+    assert found["smoker"].trait == "more often yes"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "summary"),
+    [
+        ([1] * 4 + [0] * 6, [0] * 10, "40% against 0% are 1"),
+        ([0] * 6 + [2, 3, 4, 5], [0] * 10, "higher: mean 1.4 against 0"),
+        ([1] * 999 + [0], [0] * 10, ">99% against 0% are 1"),
+        ([100002, 100003], [100000, 100001], "much higher: median 100002 against 100000"),
+    ],
+)
+def test_the_figures_agree_with_the_words(first, second, summary):
+    (found,) = explain_selection(pd.DataFrame({"v": first + second}), np.arange(len(first)))
+    assert found.summary == summary

@@ -1,12 +1,17 @@
 """The verdict claims what the scores show, and nothing of noise."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist, squareform
 from sklearn.manifold import trustworthiness
 
-from mvu_engine import InputError, compare, load_dataset, read_table
+from benchmarks import truth
+from benchmarks.known_truth import GROUPS, NOISE
+from mvu_engine import InputError, Run, compare, load_dataset, read_table
+from mvu_engine.comparison import titles
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain import (
     check_stability,
@@ -15,7 +20,7 @@ from mvu_engine.explain import (
     score_columns,
     verdict,
 )
-from mvu_engine.tables import prepare
+from mvu_engine.tables import as_dataset, prepare
 
 
 def findings(data, methods, **extra):
@@ -87,3 +92,73 @@ def test_two_columns_are_scored_like_any_embedding():
     for columns, cause in ((["u", "kind"], "numbers"), (["u", "gap"], "1 row"), (["u"], "two")):
         with pytest.raises(InputError, match=cause):
             score_columns(prepared, columns)
+
+
+@pytest.mark.parametrize("kind", NOISE)
+def test_no_kind_of_noise_is_structure(kind):
+    assert check_structure(NOISE[kind](np.random.default_rng(1))).found is False
+
+
+@pytest.mark.parametrize("kind", GROUPS)
+def test_every_kind_of_groups_is_structure(kind):
+    assert next(truth.findings(kind, range(20)))
+
+
+def test_a_category_in_noise_is_named_and_is_no_evidence():
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame(rng.normal(size=(200, 4))).add_prefix("v")
+    data = as_dataset(rows.assign(site=rng.choice(list("ABC"), 200)), features=[*rows, "site"])
+    text = findings(data, ["pca"])["Structure"].text
+    assert text.startswith("No evidence of structure") and 'coding of "site"' in text
+
+
+def test_labels_that_differ_never_stand_beside_no_evidence():
+    X = np.random.default_rng(0).normal(size=(200, 3))
+    found = findings(Dataset("", "", X * [3, 1, 1], labels=X[:, 0] > 0), ["pca"])
+    assert found["Structure"].text.startswith("The classes differ")
+    assert "faithful to noise" not in found["What not to read into it"].text
+
+
+def tree(rng):
+    """Five branches in a row, each leaving the one before it at its middle."""
+    branch, along = rng.integers(5, size=300), rng.random(300)
+    starts = np.tril(np.full((5, 5), 0.5), -1)
+    return starts[branch] + np.eye(5)[branch] * along[:, None]
+
+
+def broken_circle(rng):
+    angles = np.linspace(0, 2 * np.pi - 0.35, 150)
+    return np.column_stack([np.cos(angles), np.sin(angles), rng.normal(0, 0.001, 150)])
+
+
+@pytest.mark.parametrize("shape", [tree, broken_circle])
+def test_a_shape_that_mvu_forces_onto_a_line_does_not_need_one_dimension(shape):
+    text = findings(shape(np.random.default_rng(0)), ["mvu"])["Dimensions"].text
+    assert "needs 1 dimension" not in text and "no count of the data's" in text
+
+
+def test_a_helix_does_need_one_dimension():
+    t = np.linspace(0, 12, 150)
+    helix = np.column_stack([np.cos(t), np.sin(t), t / 4])
+    assert "needs 1 dimension " in findings(helix, ["mvu"])["Dimensions"].text
+
+
+def test_two_dimensions_that_fall_short_are_not_said_to_hold_97_percent():
+    data = load_dataset("iris", 60)
+    result = replace(next(compare(data, ["mvu"])), eigenvalues=np.array([0.6, 0.368, 0.032]))
+    assert "Two hold 96%" in {it.topic: it for it in verdict(data, [result])}["Dimensions"].text
+
+
+def test_the_caution_on_sizes_names_the_worst_pictures_and_spares_the_faithful():
+    found = findings(load_dataset("s_curve", 150), ["mvu", "laplacian", "lle"])
+    caution = found["What not to read into it"].text.partition("size and density")[2]
+    assert "Laplacian eigenmap" in caution and "LLE" in caution and "MVU" not in caution
+
+
+def test_one_method_with_two_settings_is_told_apart():
+    data, runs = load_dataset("iris", 60), [Run("isomap", k=5), Run("isomap", k=20)]
+    found = findings(
+        data, runs, stability=[check_stability(data, run, n_resamples=2) for run in runs]
+    )
+    for title in titles(list(compare(data, runs))):
+        assert title in found["Neighbours"].text and title in found["Stability"].text
