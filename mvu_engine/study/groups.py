@@ -1,0 +1,203 @@
+"""A study's groups, which it keeps as the column `group`."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mvu_engine import wording
+from mvu_engine.comparison import Result
+from mvu_engine.datasets import Dataset
+from mvu_engine.explain import groups
+from mvu_engine.explain.groups.traits import Traits
+from mvu_engine.explain.scoreboard import by_title
+from mvu_engine.run import Run
+from mvu_engine.tables import Data, as_dataset
+from mvu_engine.validation import stored_values
+
+if TYPE_CHECKING:
+    from mvu_engine.study.study import Study
+
+COLUMN, ONE_PIECE = "group", "one piece"
+PROPOSER = Run("elastic")
+_ORIGIN, _LEAST_K, _FEW_ROWS = "groups", 10, 150
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """`codes` (n,) index `names`, or are −1. `note` says what they are, and how they were found."""
+
+    codes: np.ndarray
+    names: list[str]
+    note: str
+
+    @property
+    def column(self) -> np.ndarray:
+        return np.array([*self.names, None], dtype=object)[self.codes]
+
+
+def find(study: Study, parts: int | None = None) -> np.ndarray:
+    """Find the groups, or cut the data into `parts`, and keep them. (n,) from 0, or −1 for none."""
+    with study.searches.shared():
+        found = search(study.data, proposing_picture(study.results), parts)
+    keep(study, found)
+    return found.codes
+
+
+def with_groups(data: Data, results: Iterable[Result] = ()) -> tuple[Dataset, list[str]]:
+    """The data with the column `group`, and notes on it."""
+    data = as_dataset(data)
+    found = search(data, proposing_picture(results))
+    sizes = np.bincount(found.codes[found.codes >= 0])
+    listed = [
+        f"{wording.quote(n, 80)} ({size:,})" for n, size in zip(found.names, sizes, strict=True)
+    ]
+    notes = [found.note, *[f"Groups, with their rows: {', '.join(listed)}."] * (len(listed) > 1)]
+    return replace(data, added={**data.added, COLUMN: found.column}), notes
+
+
+def proposing_picture(results: Iterable[Result]) -> np.ndarray | None:
+    """Elastic MVU's picture, unless its settings keep it from drawing groups apart."""
+    suited = [
+        result
+        for result in results
+        if result.method == PROPOSER.method and result.embedding is not None
+        if result.settings.get("elasticity", "auto") == "auto" and result.embedding.shape[1] > 1
+        if (result.n_neighbors or 0) >= min(_LEAST_K, len(result.embedding) - 1)
+    ]
+    return suited[0].embedding if suited else None
+
+
+def search(
+    data: Dataset,
+    Y: np.ndarray | None = None,
+    parts: int | None = None,
+    callback: Callable[[Any], Any] | None = None,
+) -> Found:
+    """Named groups or parts, from Elastic MVU's picture Y. Without one, that is fitted first."""
+    Y = PROPOSER.fit(data, callback).embedding_ if Y is None else Y
+    if parts is not None:
+        codes = groups.divide(Y, parts)
+        note = (
+            f"Divided into {parts} parts on request, by k-means on Elastic MVU's picture. Their "
+            "borders are arbitrary, and no sign of gaps in the data."
+        )
+        return Found(codes, Traits(data).names(codes, "part"), note)
+    found = groups.find_groups(data, Y)
+    names = [ONE_PIECE] if found.n_groups == 1 else Traits(data).names(found.codes)
+    return Found(found.codes, names, _note(found))
+
+
+def _note(found: groups.Groups) -> str:
+    n_rows, n_far = len(found.codes), int((found.codes < 0).sum())
+    if found.n_groups == 1:
+        note = (
+            "The data is one piece: no clear gap parts its rows, so islands in a picture are the "
+            "method's own. Classes that touch, and groups of under "
+            f"{found.least_size:,} rows, are not told apart."
+        )
+        note += f" With only {n_rows} rows, a gap can be missed." * (n_rows < _FEW_ROWS)
+    else:
+        note = f"Found {found.n_groups} groups, which gaps in the data part from each other."
+        if found.n_proposed > found.n_groups:
+            note += (
+                f" Elastic MVU's picture suggested {found.n_proposed}, but no gap parts the rest."
+            )
+        if n_far:
+            note += f" Far from every group, and so in none: {wording.count(n_far, 'row')}."
+    if found.is_sampled:
+        note += f" Gaps were checked in a sample of {found.n_checked:,} rows."
+    return note
+
+
+def keep(study: Study, found: Found) -> None:
+    """Replace the study's groups. `study.undo` brings the earlier ones back."""
+    study.set_column(COLUMN, found.column)
+    known = {**study.view.get(_ORIGIN, {}), _fingerprint(study): found.note}
+    study.view[_ORIGIN] = dict(list(known.items())[-10:])
+
+
+def origin(study: Study) -> str | None:
+    """How the groups were found, for as long as the data and its division stay the same."""
+    return study.view.get(_ORIGIN, {}).get(_fingerprint(study))
+
+
+def _fingerprint(study: Study) -> str:
+    X = study.data.X
+    digest = zlib.crc32(np.ascontiguousarray(stored_values(X[:: 1 + X.shape[0] // 16])).data)
+    codes = pd.factorize(column_of(study))[0].astype(np.int32)
+    return f"{study.data.metric} {zlib.crc32(codes.data, digest):x}"
+
+
+def column_of(study: Study) -> np.ndarray:
+    """(n,) each row's group, or None."""
+    return study.data.added.get(COLUMN, np.full(study.data.n_rows, None))
+
+
+def name(study: Study, rows: ArrayLike, name: str) -> None:
+    _change(study, groups.name_rows(column_of(study), rows, name))
+
+
+def rename(study: Study, old: str, new: str) -> None:
+    _change(study, groups.rename_group(column_of(study), old, new))
+
+
+def merge(study: Study, names: Sequence[str], name: str | None = None) -> None:
+    _change(study, groups.merge_groups(column_of(study), names, name))
+
+
+def remove(study: Study, names: Sequence[str]) -> None:
+    _change(study, groups.remove_groups(column_of(study), names))
+
+
+def _change(study: Study, column: np.ndarray) -> None:
+    if (column != column_of(study)).any():
+        study.set_column(COLUMN, column if pd.notna(column).any() else None)
+
+
+def describe(
+    study: Study, summary: groups.Summary | None = None
+) -> tuple[list[str], pd.DataFrame] | None:
+    """Sentences on the groups and a table with a row for each, or None if there are none."""
+    data, column = study.data, column_of(study)
+    if not pd.notna(column).any():
+        return None
+    summary = summary or groups.summarize_groups(data, column)
+    pictures = {
+        title: result.embedding[:, :2]
+        for title, result in by_title(study.results).items()
+        if result.embedding is not None
+    }
+    edited = (
+        "These groups were named, changed or carried over, and not checked for gaps as they are."
+    )
+    sentences = [origin(study) or edited, *filter(None, [summary.agreement])]
+    table = pd.DataFrame(
+        {
+            "Group": [group.name for group in summary.groups],
+            "Rows": [len(group.rows) for group in summary.groups],
+            "Traits": [". ".join(group.traits) for group in summary.groups],
+            "Typical rows": [_row_names(data, group.typical) for group in summary.groups],
+        }
+    )
+    if summary.classes is not None:
+        lines = (summary.classes.loc[group.name] for group in summary.groups)
+        table["Classes"] = [_class_counts(line) for line in lines]
+    return [*sentences, *groups.compare_pictures(column, pictures)], table
+
+
+def _row_names(data: Dataset, rows: np.ndarray) -> str:
+    if data.names is None:
+        return wording.lines(data.ids[rows] + 1, "row")
+    return ", ".join(str(name)[:40] for name in data.names[rows])
+
+
+def _class_counts(counts: pd.Series) -> str:
+    counts = counts[counts > 0].sort_values(ascending=False, kind="stable")
+    return wording.listing((f"{name} ({size:,})" for name, size in counts.items()), len(counts), 3)
