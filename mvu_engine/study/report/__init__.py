@@ -18,6 +18,7 @@ from mvu_engine.explain.columns import feature_names
 from mvu_engine.explain.scoreboard import by_title, scoreboard, scoring_note
 from mvu_engine.quality import MEASURES
 from mvu_engine.sdp.report import MEANINGS
+from mvu_engine.study import groups
 from mvu_engine.study.study import Study
 from mvu_engine.tables import Data
 from mvu_engine.viewer.page import POLICY
@@ -67,7 +68,7 @@ def study_report(study: Study, *, stability: Sequence[Stability] = (), script: s
         n_unsent=sum("shades" not in column for column in table["columns"]),
         has_images=bool(table["images"]),
         viewer=viewer.embedded(content),
-        groups=None,
+        groups=groups.describe(study),
         findings=verdict(data, results, stability),
         board=scoreboard(data, results),
         scoring=scoring_note(scores) if scores else "",

@@ -100,7 +100,7 @@ function classEntry(viewer, shade, name) {
       .querySelectorAll(".class")
       [legend.findIndex(([it]) => it === shade)].focus();
   };
-  const count = (members.get(shade)?.count ?? 0).toLocaleString("en");
+  const count = `(${(members.get(shade)?.count ?? 0).toLocaleString("en")})`;
   const size = make(
     "button",
     { className: "count", title: "Select these rows", disabled: isHidden },

@@ -1,6 +1,7 @@
 // From the table and the view to how each row is drawn. Nothing here touches the page.
 import { counted } from "../shared/dom.js";
 import { unpackRows } from "../shared/packing.js";
+import { pixelOf } from "./raster.js";
 import { SearchError, searchRows, UNKNOWN, YES } from "./search.js";
 
 export const [HIDDEN, FAINT, LIT] = [0, 1, 2];
@@ -51,6 +52,10 @@ export class Look {
     const { colors, shapes } = paletteOf(table.packed.scheme, this.column, view);
     this.colors = colors;
     this.shapes = shapes;
+    /** The colours as pixels, for each state. */
+    this.inks = [0, 0.2, 1].map((opacity) =>
+      Int32Array.from(colors, (color) => pixelOf(color, opacity)),
+    );
 
     const isSearch = view.search.trim() !== "";
     const picked = isSearch

@@ -5,7 +5,7 @@ import { enclosed, heartOf, nearest, reachOf } from "./geometry.js";
 import { watchGestures } from "./gestures.js";
 import { FAINT, LIT, MISSING } from "./look.js";
 import { drawFaults, drawNewRows, drawRings, drawSpokes, drawThumbnails } from "./marks.js";
-import { MARGIN, pixelOf, Raster } from "./raster.js";
+import { MARGIN, Raster } from "./raster.js";
 
 const [POINTING_PIXELS, MOST_RINGS] = [9, 12];
 
@@ -219,9 +219,7 @@ export class Panel {
     raster.pixels.fill(0);
     for (const wanted of lit ? [FAINT, LIT] : [LIT]) {
       const radius = wanted === LIT && lit ? Math.max(usual, 0.85 * radiusFor(lit)) : usual;
-      const inks = Int32Array.from(look.colors, (color) =>
-        pixelOf(color, wanted === LIT ? 1 : 0.2),
-      );
+      const inks = look.inks[wanted];
       raster.dots(points, scaled, {
         states,
         wanted,

@@ -26,6 +26,7 @@ export class Viewer {
   legendOf = null;
   tool = "lasso";
   aspect = 1.3;
+  listRequest = 0;
 
   /** @param {HTMLElement} root */
   constructor(root) {
@@ -152,7 +153,10 @@ export class Viewer {
 
   get writesNames() {
     const { view, look } = this;
-    return !look.column.ends && (view.names ? view.names === "on" : look.key === this.table.packed.groups);
+    return (
+      !look.column.ends &&
+      (view.names ? view.names === "on" : look.key === this.table.packed.groups)
+    );
   }
 
   refresh() {
@@ -167,7 +171,9 @@ export class Viewer {
     this.arrange();
     for (const panel of this.shown) this.redraw(panel);
     // The panels answer first.
-    requestAnimationFrame(() => setTimeout(() => this.isReady && this.listing.show()));
+    const list = () => this.isReady && this.listing.show();
+    cancelAnimationFrame(this.listRequest);
+    this.listRequest = requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(list)));
   }
 
   /** Lay the panels out in the room that the page gives. */
