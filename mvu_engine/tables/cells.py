@@ -28,10 +28,18 @@ _NUMERIC_GAPS = (
     *("-", "--", "---", "–", "—", ".", "..", "...", "*", ":", "none", "nil", "missing", "unknown"),
     *("n.a.", "n.a", "nd", "n.d.", "nat", "inf", "+inf", "-inf", "infinity", "-infinity", "∞"),
     *("#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"),
+    *(f": {flag}" for flag in "cuz"),
 )
 
 CURRENCIES = ("$", "€", "£", "¥", "₹", "₩")
 """Their codes in `Cells.units` are 1, 2, ... Accountants put one only beside the first amount."""
+
+FIRST_FLAG = 128
+"""From this code in `Cells.units` on, the word beside a number may be a flag: 101.9 e, 12.3*."""
+# Statistical offices mark values as estimated, provisional and the like.
+_FLAG = re.compile(
+    r"(?<=\d)( ?([*†‡]{1,3}|\([a-zA-Z]{1,2}\)|\[[a-zA-Z]{1,2}\])| [bcdefpruEPR]{1,3})$"
+)
 
 _TRUTHS = {"false": 0, "true": 1, "falsch": 0, "wahr": 1, "faux": 0, "vrai": 1}
 _TOP = 100
@@ -122,6 +130,9 @@ def classify(grid: Grid, missing_values: Sequence[str] = ()) -> Cells:
     # Where other cells have no unit, "400nm" is a title and "(3 rows)" a remark.
     if len(units) > 1 + len(CURRENCIES):
         with_unit = cells.units > len(CURRENCIES)
+        fill = (cells.kinds[:_TOP] != BLANK).sum(axis=1)
+        below_top = int(np.argmax(fill > fill.max() / 2)) + 1
+        with_unit[below_top:] &= cells.units[below_top:] < FIRST_FLAG
         plain = (cells.kinds >= TEXT) & (cells.units == 0) & (cells.values != 0)
         cells.to_text(with_unit & (plain.sum(axis=0) > with_unit.sum(axis=0)))
     return cells
@@ -216,7 +227,10 @@ def _read_others(
         return
     encoded = texts.filter(maybe).dictionary_encode()
     kinds, values, words = zip(*map(_read_formatted, encoded.dictionary.to_pylist()), strict=True)
-    codes = [units.setdefault(word, min(len(units), 255)) for word in words]
+    codes = [
+        units.setdefault(word, min(len(units), FIRST_FLAG - 1) + FIRST_FLAG * word.startswith("\0"))
+        for word in words
+    ]
     at, which = at[maybe], encoded.indices.to_numpy()
     _store(into, at, np.array(kinds)[which], np.array(values)[which])
     into.units[at] = np.array(codes)[which]
@@ -228,6 +242,9 @@ def _read_formatted(text: str) -> tuple[int, float, str]:
     if re.search(r"\d[²³¹⁰-⁹]", text):  # Normalising would turn 10² into 102.
         return TEXT, np.nan, ""
     text = " ".join(unicodedata.normalize("NFKC", text).translate(_PLAIN_SIGNS).split())
+    if flag := _FLAG.search(text):
+        kind, value, unit = _read_formatted(text[: flag.start()])
+        return (TEXT, np.nan, "") if unit or kind == TEXT else (kind, value, f"\0{flag[0]}")
     # A spreadsheet's accounting format writes "$ (12)" for -12 and "$ -" for 0.
     if text.strip("- ") in CURRENCIES:
         return WHOLE, 0.0, text.strip("- ")

@@ -93,9 +93,16 @@ class Grid:
     def usual_length(self, rows: np.ndarray) -> int:
         return int(np.bincount(self.n_fields[rows]).argmax())
 
-    def select(self, rows: np.ndarray, columns: np.ndarray) -> "Grid":
-        cells = self.take(rows, columns[self.types[columns] == WRITTEN, None])
+    def select(
+        self, rows: np.ndarray, columns: np.ndarray, blank: np.ndarray | None = None
+    ) -> "Grid":
+        """The block where `rows` and `columns` cross. The rows that are `blank` are left empty."""
+        rows, written = np.maximum(rows, 0), columns[self.types[columns] == WRITTEN]
+        cells = self.take(rows, written[:, None])
         numbers = None if self.numbers is None else part(self.numbers, rows, columns)
+        if blank is not None and blank.any():
+            cells = pc.if_else(np.tile(blank, len(written)), "", cells)
+            numbers = None if numbers is None else np.where(blank[:, None], np.nan, numbers)
         n_fields = np.full(len(rows), len(columns))
         return Grid(cells, self.types[columns], self.lines[rows], n_fields, numbers, self.unit)
 

@@ -11,6 +11,7 @@ from mvu_engine.tables.cells import (
     COMMA,
     COMMA_OR_GROUP,
     CURRENCIES,
+    FIRST_FLAG,
     POINT,
     POINT_OR_GROUP,
     TEXT,
@@ -84,12 +85,21 @@ def _resolve_units(cells: Cells, locate: Locate) -> list[str]:
     """A unit is dropped only if the whole column bears it: 2 kg is not less than 500 g."""
     if not cells.units.max():
         return []
-    with_unit = cells.units > 0
+    flagged, notes = cells.units >= FIRST_FLAG, []
+    flagged &= ~((cells.units > 0) & ~flagged).any(axis=0)
+    # Flags mark some of the values. What stands beside all of them is a unit, or part of a name.
+    if (flagged.any(axis=0) & ((cells.units == 0) & (cells.kinds >= CODE)).any(axis=0)).any():
+        notes.append(
+            f"The flag after the number is ignored in {wording.count(flagged.sum(), 'cell')}, "
+            f"as with {locate(*_first(flagged))}."
+        )
+    else:
+        flagged[:] = False
+    with_unit = (cells.units > 0) & ~flagged
     unit = cells.units.max(axis=0)
     bare = (cells.units == 0) & (unit <= len(CURRENCIES))
     same = (cells.units == unit) | bare | (cells.kinds < CODE) | (cells.values == 0)
     enough = (cells.kinds >= CODE).sum(axis=0) > (cells.kinds == TEXT).sum(axis=0) * 4
-    notes = []
     if (kept := with_unit & same.all(axis=0) & enough).any():
         notes.append(
             f"The unit beside the numbers is ignored in "

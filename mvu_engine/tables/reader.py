@@ -3,9 +3,10 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import is_dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -19,14 +20,16 @@ from mvu_engine.tables import formats, limits
 from mvu_engine.tables.cells import BLANK, CODE, OPENS_VECTOR, Cells, classify
 from mvu_engine.tables.formats import delimited, in_memory, typed
 from mvu_engine.tables.formats.base import ReadOptions
-from mvu_engine.tables.labels_file import with_labels
-from mvu_engine.tables.layout import orientation, pairs
+from mvu_engine.tables.formats.fields import QUOTES
+from mvu_engine.tables.formats.images import BAD_IMAGES
+from mvu_engine.tables.labels_file import LABELS_BY, with_labels
+from mvu_engine.tables.layout import long, orientation, pairs
 from mvu_engine.tables.layout.distances import as_distances
 from mvu_engine.tables.layout.non_data_rows import TOTALS
 from mvu_engine.tables.layout.region import Region, cut, find_region
 from mvu_engine.tables.numbers import resolve_numbers
-from mvu_engine.tables.roles import suggest_roles
-from mvu_engine.tables.source import LAYOUTS, Source
+from mvu_engine.tables.roles import codes, suggest_roles
+from mvu_engine.tables.source import LAYOUTS, PAIRWISE, Source
 from mvu_engine.tables.table import Table
 from mvu_engine.tables.vectors import with_entries
 
@@ -48,7 +51,16 @@ def read_table(
     missing_values: Sequence[str] = (),
     layout: str = "auto",
     totals: str = "auto",
-    labels: File | None = None,
+    labels: Readable | None = None,
+    labels_by: str = "auto",
+    missing_codes: Sequence[str] = (),
+    quotes: str = "auto",
+    bad_images: str = "refuse",
+    sample_column: str | Sequence[str] | None = None,
+    variable_column: str | Sequence[str] | None = None,
+    value_column: str | None = None,
+    repeats: str = "refuse",
+    absent: str = "auto",
 ) -> Table:
     """Read a file in any of the formats of `formats.describe()`, told apart by their content.
 
@@ -62,10 +74,21 @@ def read_table(
     encoding : such as "cp1252".
     decimal : "." or ",". The other of the two then marks thousands.
     missing_values : further texts or numbers that stand for a missing value, such as "-999".
-    layout : a sample in each of the "rows" or "columns", or "distances" or "similarities".
+    layout : a sample in each of the "rows" or "columns"; "distances" or "similarities"; or
+        "long", with one measurement in each row.
     totals : "keep" or "drop" the rows that are called a total or a mean. By default they are
         dropped only if their values bear that out.
     labels : a second file with a row for each sample. Its columns join the table.
+    labels_by : "order" matches its rows in order, even if both files have names.
+    missing_codes : numbers that stand for a missing value only in the columns where they lie far
+        from the other values, such as 9 among 0, 1 and 2.
+    quotes : whether a quotation mark may open "fields" of several lines, or is ordinary "text"
+        unless it encloses a field on its own line.
+    bad_images : "refuse" an archive with images that cannot be read, or "skip" those.
+    sample_column, variable_column, value_column : the columns of a long table. Each of the first
+        two may be several.
+    repeats : "refuse" several values for one sample and variable, or take their "mean" or "sum".
+    absent : a value for which a long table has no row is "missing" or "zero".
 
     What is not given is detected. An ambiguous or unusable file raises an InputError.
     """
@@ -74,27 +97,54 @@ def read_table(
         raise InputError(f'The decimal mark must be "." or ",", not {wording.quote(decimal)}.')
     if header_line not in ("auto", None) and (isinstance(header_line, str) or header_line < 1):
         raise InputError('header_line must be "auto", None, or a line number from 1.')
-    wording.check_choice("layout", layout, LAYOUTS)
-    wording.check_choice("totals", totals, TOTALS)
-    gaps = (missing_values,) if isinstance(missing_values, str) else tuple(map(str, missing_values))
+    for name, value, choices in (
+        ("layout", layout, LAYOUTS),
+        ("totals", totals, TOTALS),
+        ("labels_by", labels_by, LABELS_BY),
+        ("quotes", quotes, QUOTES),
+        ("bad_images", bad_images, BAD_IMAGES),
+        ("repeats", repeats, long.REPEATS),
+        ("absent", absent, long.ABSENT),
+    ):
+        wording.check_choice(name, value, choices)
+    gaps, numbers = _listed(missing_values), _listed(missing_codes)
+    keys = _listed(sample_column), _listed(variable_column)
+    wishes = long.Wishes(*keys, value_column, repeats, absent)
+    if layout == "auto" and (any(keys) or value_column or repeats != "refuse"):
+        layout = "long"
     path = _held(path)
     if isinstance(path, Table):
-        if (layout, totals, gaps, decimal) == ("auto", "auto", (), None) and labels is None:
+        if (
+            (layout, totals) == ("auto", "auto")
+            and not (gaps or numbers or decimal)
+            and labels is None
+        ):
             return path
-        gaps, decimal = (*path.dialect.missing_values, *gaps), decimal or _stated_decimal(path)
-    source, name = _source(path, ReadOptions(separator, sheet, encoding, layout))
-    source.dialect = replace(source.dialect, missing_values=gaps, schema=source.titles is not None)
-    second = source.labels_file if labels is None else _load(labels)[0]
+        gaps, numbers = path.dialect.missing_values + gaps, path.dialect.missing_codes + numbers
+        decimal = decimal or ("," if path.dialect.decimal == "," else None)
+    options = ReadOptions(separator, sheet, encoding, layout, quotes, bad_images)
+    name, read = _opened(path)
+    source = read(options)
+    del read  # It holds the file's bytes.
+    schema, second = source.titles is not None, source.labels_file if labels is None else labels
+    source.dialect = replace(
+        source.dialect, missing_values=gaps, missing_codes=numbers, schema=schema
+    )
     with _with_doubts(source.notes):
         source, cells = _by_sample(source, layout, header_line, decimal)
-        turned = source.dialect.layout == "columns"
-        region = find_region(source, cells, "auto" if turned else header_line, totals)
+        region = find_region(source, cells, header_line, totals)
     if expanded := with_entries(source, cells, region):
         source, cells, region = _whole(expanded)
-    if second is not None:
-        source, cells, region = _whole(with_labels(cut(source, region), second))
     table = _table(name, source, cells, region, decimal)
-    suggest_roles(table)
+    notes = table.notes.copy()
+    _finish(table)
+    may_be_long = layout == "long" or (layout, table.dialect.layout) == ("auto", "rows")
+    if may_be_long and (wide := long.pivoted(table, wishes, layout == "long", notes)):
+        source, cells, region = _whole(wide)
+        table = _finish(_table(name, source, cells, region, decimal))
+    if second is not None:
+        joined = with_labels(cut(source, region), _opened(_held(second))[1], labels_by)
+        table = _finish(_table(name, *_whole(joined), decimal))
     with _with_doubts(table.notes):
         _check_usable(table)
     if layout == "auto" and table.dialect.layout == "rows" and not source.features:
@@ -124,19 +174,19 @@ def _held(data: Any) -> Any:
     return frame if held.labels is None else frame.assign(label=pd.Categorical(held.labels))
 
 
-def _stated_decimal(table: Table) -> str | None:
-    return "," if table.dialect.decimal == "," else None
+def _listed(words: str | Sequence[str] | None) -> tuple[str, ...]:
+    return (words,) if isinstance(words, str) else tuple(map(str, () if words is None else words))
 
 
-def _source(data: Any, options: ReadOptions) -> tuple[Source, str]:
-    """The cells, and the name of the file."""
+def _opened(data: Any) -> tuple[str, Callable[[ReadOptions], Source]]:
+    """The name of the file, and a function that gives its cells."""
     if isinstance(data, Table):
-        return replace(cut(data.source, data.layout), labels_file=None), data.name
+        return data.name, lambda _: replace(cut(data.source, data.layout), labels_file=None)
     is_open = hasattr(data, "read") and not isinstance(data, pd.DataFrame | pd.Series)
     if is_open or isinstance(data, str | bytes | os.PathLike):
         raw, name = _load(data)
-        return formats.read(raw, options), name
-    return in_memory.read(data, options), "table"
+        return name, partial(formats.read, raw)
+    return "table", partial(in_memory.read, data)
 
 
 def _load(file: File) -> tuple[bytes, str]:
@@ -160,7 +210,9 @@ def _with_doubts(notes: list[str]) -> Iterator[None]:
         yield
     except InputError as error:
         doubts = [note for note in notes if isinstance(note, wording.Doubt)]
-        raise type(error)(" ".join([str(error), *doubts])) from error
+        said = " ".join([str(error), *doubts])
+        switches = getattr(error.args[0], "switches", None)
+        raise type(error)(wording.Guess(said, switches) if switches else said) from error
 
 
 def _classified(source: Source) -> tuple[Source, Cells]:
@@ -183,7 +235,9 @@ def _by_sample(
         raise InputError("The file is empty." if len(source.grid.lines) else wording.NO_ROWS)
     if source.titles is None and (inner := _split_again(source, cells)):
         source, cells = _classified(inner)
-    if layout == "rows" or (source.dialect.layout != "rows" and layout in ("auto", "columns")):
+    if layout in ("rows", "long") or (
+        source.dialect.layout != "rows" and layout in ("auto", "columns")
+    ):
         return source, cells
     if layout != "columns" and (matrix := as_distances(source, cells, layout, decimal)):
         return _classified(matrix)
@@ -191,7 +245,7 @@ def _by_sample(
         square, is_similarity = listed
         if matrix := as_distances(*_classified(square), layout, decimal, is_similarity):
             return _classified(matrix)
-    if layout in ("distances", "similarities"):
+    if layout in PAIRWISE:
         raise InputError(
             f"A table of {layout} needs a row and a column for each sample, one triangle of such a "
             "square, or a row for each pair. This one has another shape. Set the layout to rows."
@@ -214,7 +268,8 @@ def _split_again(source: Source, cells: Cells) -> Source | None:
     with suppress(InputError):
         lines = "\n".join(" ".join(text.splitlines()) for text in texts)
         inner = delimited.read(lines.encode(), ReadOptions())
-        if inner.dialect.separator != " " and inner.grid.width > 1:
+        is_table = not np.ptp(inner.grid.n_fields) or (classify(inner.grid).kinds >= CODE).any()
+        if inner.dialect.separator != " " and inner.grid.width > 1 and is_table:
             notes = [*source.notes, "Each row stood in a single cell, and was split into columns."]
             split = replace(inner.grid, lines=grid.lines[inner.grid.lines - 1])
             return replace(source, grid=split, notes=notes)
@@ -233,6 +288,12 @@ def _table(name: str, source: Source, cells: Cells, region: Region, decimal: str
     table.dialect = replace(source.dialect, header_line=region.header_line, decimal=decimal)
     table.source = source
     table.notes += remarks
+    return table
+
+
+def _finish(table: Table) -> Table:
+    codes.read_as_missing(table, table.dialect.missing_codes)
+    suggest_roles(table)
     return table
 
 

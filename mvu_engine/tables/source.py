@@ -15,7 +15,19 @@ LAYOUTS = {
     "columns": "a sample in each column",
     "distances": "distances between samples",
     "similarities": "similarities between samples",
+    "long": "a measurement in each row",
 }
+PAIRWISE = ("distances", "similarities")
+
+
+@dataclass(frozen=True)
+class LongColumns:
+    """Of a long table's `columns`, those that name the sample and the variable, and its values."""
+
+    samples: tuple[str, ...]
+    variables: tuple[str, ...]
+    value: str
+    columns: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,8 @@ class Dialect:
     missing_values: tuple[str, ...] = ()
     layout: str = "rows"
     schema: bool = False
+    missing_codes: tuple[str, ...] = ()
+    long: LongColumns | None = None
 
     def __str__(self) -> str:
         parts = [self.format]
@@ -71,6 +85,7 @@ class Source:
     image_shape : (height, width) if the features are the pixels of a grey image.
     sparse : (n, d) a matrix too large to be held densely. One column stands for all of it.
     first_index : the number that the file gives to the first column of `sparse`.
+    sparse_names : (d,) what the file calls the columns of `sparse`, if anything.
     labels_file : a second file with a line for each row, found beside this one in an archive.
     """
 
@@ -85,4 +100,5 @@ class Source:
     image_shape: tuple[int, int] | None = None
     sparse: Any = None
     first_index: int = 0
+    sparse_names: list[str] | None = None
     labels_file: bytes | None = None

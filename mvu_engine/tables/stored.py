@@ -28,7 +28,7 @@ from mvu_engine.tables import limits
 from mvu_engine.tables.checked import Arrays, Json, array_of, list_of, one, plain, require
 from mvu_engine.tables.layout.region import Region
 from mvu_engine.tables.preparation.stored import preparation_from_parts, preparation_parts
-from mvu_engine.tables.source import LAYOUTS, Dialect, Source
+from mvu_engine.tables.source import LAYOUTS, Dialect, LongColumns, Source
 from mvu_engine.tables.table import Table
 
 __all__ = [
@@ -64,7 +64,7 @@ _SPELLINGS = {
 _ROLES = ("label", "names", "actions")
 _DIALECT = {"format": str, "decimal": str, "layout": str, "schema": bool}
 _DIALECT_OR_NULL = {"separator": str, "encoding": str, "sheet": str, "header_line": int}
-_DIALECT_LISTS = ("sheets", "missing_values")
+_DIALECT_LISTS = ("sheets", "missing_values", "missing_codes")
 _LEVELS: dict[str, type[wording.Guess]] = {"guess": wording.Guess, "doubt": wording.Doubt}
 
 
@@ -98,9 +98,10 @@ def table_parts(table: Table) -> tuple[Json, pa.Table, Arrays]:
     """The manifest, the rows and the arrays that `table_from_parts` takes."""
     cells, source, spellings = table.cells, table.source, _spellings(table)
     dialect = (*_DIALECT, *_DIALECT_OR_NULL, *_DIALECT_LISTS)
+    long = table.dialect.long and vars(table.dialect.long)
     manifest = {
         "name": table.name,
-        "dialect": {key: getattr(table.dialect, key) for key in dialect},
+        "dialect": {key: getattr(table.dialect, key) for key in dialect} | {"long": long},
         "line_unit": table.grid.unit,
         "kinds": list(_KINDS),
         "columns": table.columns,
@@ -125,6 +126,7 @@ def table_parts(table: Table) -> tuple[Json, pa.Table, Arrays]:
     if source.sparse is not None:
         X = sparse.csr_array(source.sparse)
         manifest["sparse"] = {"columns": X.shape[1], "first_index": source.first_index}
+        manifest["sparse"]["names"] = source.sparse_names
         arrays |= {f"sparse.{name}": getattr(X, name) for name in ("data", "indices", "indptr")}
     return plain(manifest), _rows(table, spellings), arrays
 
@@ -179,7 +181,7 @@ def table_from_parts(manifest: Json, rows: pa.Table, arrays: Arrays) -> Table:
     numeric = np.array(list_of(manifest["numeric"], bool, p))
     require(numeric[spellings != "text"].all(), "text in the columns that are not numeric")
     cells = _cells(manifest, rows, arrays, spellings)
-    require(manifest["line_unit"] in ("line", "row", "column"), "a known unit of lines")
+    require(manifest["line_unit"] in ("line", "row", "column", "sample"), "a known unit of lines")
     grid = grids.Grid(
         _texts(rows, spellings),
         types,
@@ -253,6 +255,9 @@ def _dialect(stored: Any) -> Dialect:
     for key, kind in _DIALECT_OR_NULL.items():
         fields[key] = None if stored[key] is None else one(stored[key], kind)
     fields |= {key: tuple(list_of(stored[key], str)) for key in _DIALECT_LISTS}
+    if (long := stored["long"]) is not None:
+        lists = {key: tuple(list_of(long[key], str)) for key in ("samples", "variables", "columns")}
+        fields["long"] = LongColumns(value=one(long["value"], str), **lists)
     require(fields["layout"] in LAYOUTS, "a known layout")
     return Dialect(**fields)
 
@@ -275,6 +280,7 @@ def _source(manifest: Json, arrays: Arrays, table: Table) -> Source:
         about, data = one(manifest["sparse"], dict), array_of(arrays["sparse.data"], "fiub", None)
         d, source.first_index = one(about["columns"], int), one(about["first_index"], int)
         limits.check_sparse_shape(n, d, len(data))
+        source.sparse_names = None if about["names"] is None else list_of(about["names"], str, d)
         require(0 <= source.first_index < 2**31 and np.isfinite(data).all(), "finite entries")
         indices = array_of(arrays["sparse.indices"], "i", len(data))
         indptr = array_of(arrays["sparse.indptr"], "i", n + 1)

@@ -14,13 +14,16 @@ import pyarrow.compute as pc
 
 from mvu_engine import wording
 from mvu_engine.errors import InputError
+from mvu_engine.tables import titles
 from mvu_engine.tables.cells import CODE, GAP, GAPS, WHOLE, Cells
 from mvu_engine.tables.grid import Grid
 from mvu_engine.tables.layout.region import Region
-from mvu_engine.tables.source import Dialect, Source
+from mvu_engine.tables.source import PAIRWISE, Dialect, Source
 
 MAX_CLASSES = 50
 TEXT_SAMPLE = 5_000
+# Chinese and Japanese put no spaces between words, which have about two characters.
+_WORD = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]{2}|(?<!\S)[^\w\s]*[^\W\d_]+(?![\w/\\])")
 
 
 @dataclass(eq=False, repr=False)
@@ -74,7 +77,7 @@ class Table:
     @property
     def metric(self) -> str:
         """The default: "precomputed" for distances and similarities, and otherwise "euclidean"."""
-        return "euclidean" if self.dialect.layout in ("rows", "columns") else "precomputed"
+        return "precomputed" if self.dialect.layout in PAIRWISE else "euclidean"
 
     @cached_property
     def categories(self) -> list[str]:
@@ -82,6 +85,32 @@ class Table:
         worded = np.flatnonzero(~self.numeric)[:1000]
         limit = min(MAX_CLASSES, len(self) - 1)
         return [self.columns[at] for at in worded if 2 <= self.n_distinct(at) <= limit]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The columns of free text, such as sentences or abstracts. The longest comes first."""
+        rows, lengths = np.arange(0, len(self), 1 + len(self) // 200), {}
+        for at in np.flatnonzero(~self.numeric)[:200] if len(self) >= 10 else ():
+            if self.source.uses.get(at) == "vectors":
+                continue
+            cells = self.text(at, rows).drop_null().slice(0, 200).tolist()
+            n_words = [len(_WORD.findall(cell[:2000])) for cell in cells]
+            if len(set(cells)) > len(rows) / 3 and np.mean(n_words) >= 3.5:
+                lengths[self.columns[at]] = np.mean(n_words)
+        return sorted(lengths, key=lengths.__getitem__, reverse=True)
+
+    @property
+    def embeddings(self) -> dict[str, tuple[str, str]]:
+        """The columns of x and y of each embedding that came with the file, by its title."""
+        found = titles.coordinates(self.columns).items()
+        pairs = {name: [self.columns[at] for at in axes[:2]] for name, axes in found}
+        return {
+            name: (pair[0], pair[1])
+            for name, pair in pairs.items()
+            if len(pair) == 2
+            and all(self.left_out.get(axis) == "coordinates" for axis in pair)
+            and all(self.numeric[self.position(axis)] for axis in pair)
+        }
 
     def subset(self, rows: np.ndarray) -> "Table":
         """These rows alone."""

@@ -20,7 +20,21 @@ _CLASSES = re.compile(
     r"klasse|gruppe|groupe|clase|grupo)s?"
 )
 _CLUSTERINGS = {"leiden", "louvain", "kmeans", "dbscan", "hdbscan", "snn", "cluster"}
+_CLUSTERINGS |= {"characteristics"}
 _QUANTITIES = {"n", "num", "number", "count", "size", "total", "mean", "score", "per", "distance"}
+
+
+# Whole titles of what is known about a sample, and about a feature, beside the measurements.
+_OF_SAMPLES = re.compile(
+    r"(\w+ )?(age|sex|gender|grade|stage|status|batch|plate|survival|event|response|dose|bmi|year|"
+    r"time|timepoint|latitude|longitude|lat|lon|site|label|class|group|treatment|replicate)( \w+)?"
+)
+_OF_FEATURES = re.compile(
+    r"(row |gene |\w+ )?(id|chr|chrom|chromosome|start|end|stop|strand|length|len|pos|position|"
+    r"m z|mz|rt|retention time|mass|mw|gc|entrez|geneid|wavelength|wavenumber)( \w+)?"
+    r"|base mean|log2? ?(fc|fold change)|p ?(adj|val(ue)?)|fdr|total|sum|mean"
+)
+_COORDINATE = re.compile(r"(?:(.+) )?dim([1-9]\d*)(_\d+)?")
 
 
 def words(title: str) -> list[str]:
@@ -49,3 +63,28 @@ def unit_of(title: str) -> str | None:
     """The "mm" of "depth (mm)" or "depth_mm"."""
     found = _ENDING.search(title[-40:])
     return found[1] if found else None
+
+
+def stem(title: str) -> str:
+    """The title with # for its numbers, which is the same for a whole series: wl1100, wl1112."""
+    return re.sub(r"-?\d+([._,]\d+)*", "#", title)
+
+
+def describes_samples(title: str) -> bool:
+    return _OF_SAMPLES.fullmatch(" ".join(words(title))) is not None
+
+
+def describes_features(title: str) -> bool:
+    """Such as "Length", but not a sample called "start 1"."""
+    parts = words(title)
+    return bool(_OF_FEATURES.fullmatch(" ".join(parts))) and not parts[-1].isdecimal()
+
+
+def coordinates(columns: Sequence[str]) -> dict[str, list[int]]:
+    """The positions of each embedding's "dim1", "dim2", ... or "NAME dim1", by its name."""
+    found: dict[str, list[int]] = {}
+    for at, column in enumerate(columns):
+        if "dim" in column and (parts := _COORDINATE.fullmatch(column)):
+            axes = found.setdefault((parts[1] or "Coordinates") + (parts[3] or ""), [])
+            axes += [at] * (int(parts[2]) == len(axes) + 1)
+    return {name: axes for name, axes in found.items() if axes}

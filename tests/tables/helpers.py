@@ -3,8 +3,9 @@ import zipfile
 
 import numpy as np
 import pandas as pd
+import pytest
 
-from mvu_engine import read_table
+from mvu_engine import InputError, read_table
 from mvu_engine.tables import prepare
 
 
@@ -39,3 +40,10 @@ def switches(notes):
 
 def random(*shape, seed=0):
     return np.random.default_rng(seed).normal(size=shape).round(3)
+
+
+def refusal(raw, **reading):
+    """The message with which a file is refused, and the switches that it offers."""
+    with pytest.raises(InputError) as caught:
+        read_table(raw, **reading)
+    return str(caught.value), switches(caught.value.args)

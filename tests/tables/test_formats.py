@@ -14,15 +14,16 @@ import openpyxl
 import pandas as pd
 import pyarrow as pa
 import pytest
-from PIL import Image
+from PIL import Image, ImageFile
 from scipy import sparse
 from scipy.io import mmwrite, savemat
 from sklearn.datasets import dump_svmlight_file
+from sklearn.neighbors import kneighbors_graph
 
 from mvu_engine import InputError, TooLargeError, read_table
 from mvu_engine.tables import limits, prepare, table_from_frame, write_table
-from mvu_engine.tables.formats import known_formats
-from tests.tables.helpers import csv, data_of, random, saved, zipped
+from mvu_engine.tables.formats import known_formats, workbook
+from tests.tables.helpers import csv, data_of, random, refusal, saved, zipped
 
 X, Y = random(8, 3), np.array([0, 1] * 4)
 FRAME = pd.DataFrame(X, columns=["a", "b", "c"]).assign(label=Y)
@@ -68,6 +69,8 @@ LABELLED = {
     "xlsx": saved(FRAME.to_excel, index=False),
     "xls": Path(__file__).with_name("cases").joinpath("leaves.xls").read_bytes(),
     "ods": ods([list(FRAME), *FRAME.to_numpy().tolist()]),
+    "Stata": saved(FRAME.to_stata),
+    "Stata 14": saved(FRAME.to_stata, version=118, write_index=False),
     "Parquet": FRAME.to_parquet(),
     **{
         f"JSON {how}": FRAME.to_json(orient=how).encode()
@@ -194,8 +197,8 @@ class Trap:
         (gzip.compress(b"X\n\0\0\0\x03\0\x04"), "R data.*write.csv"),
         (gzip.compress(b"RDX3\nX\n"), "R data"),
         (saved(FRAME.to_feather), "Feather"),
-        (saved(FRAME.to_stata), "Stata"),
         (FRAME.to_html().encode(), "HTML"),
+        (zipped({"mimetype": "application/x-mvu-study", "a.csv": csv(FRAME)}), "saved study"),
         (tar(), "tar archive"),
         (picture(0), "zip archive"),
         (zipped({"word/document.xml": ""}), "Word"),
@@ -316,3 +319,70 @@ def test_a_frame_is_written_without_guesses():
     assert saved(write_table, table, np.arange(3), {}) == lines.encode()
     assert saved(write_table, table, np.arange(3), {}, excel=True) == lines.encode("utf-8-sig")
     assert saved(write_table, table, np.array([1]), {}, only_rows=True).count(b"\n") == 2
+
+
+@pytest.mark.parametrize("shape", [(20, 64), (64, 20), (8, 30), (150, 4)])
+@pytest.mark.parametrize("named", [False, True])
+def test_json_in_the_orientation_that_pandas_writes_by_default(shape, named):
+    frame = pd.DataFrame(V := random(*shape))
+    frame = frame.add_prefix("gene").add_prefix("s", axis=0) if named else frame
+    np.testing.assert_allclose(data_of(frame.to_json().encode()).X, V)
+    np.testing.assert_allclose(data_of(frame.to_json().encode(), layout="columns").X, V.T)
+    mixed = frame.assign(kind="a").to_json(orient="index").encode()
+    np.testing.assert_allclose(data_of(mixed).X, V)
+
+
+@pytest.mark.parametrize("axis", range(3))
+@pytest.mark.parametrize("save", [lambda it: saved(savemat, it), lambda it: saved(np.savez, **it)])
+def test_the_labels_show_along_which_axis_the_samples_lie(axis, save):
+    trials = random(8, 5, 20)
+    arrays = {"X": np.moveaxis(trials, 0, axis), "y": Y, "time": np.arange(20) / 10}
+    data = data_of(save(arrays))
+    assert np.array_equal(data.X, trials.reshape(8, -1)) and data.labels.tolist() == Y.tolist()
+
+
+def test_parquet_keeps_an_index_in_any_form():
+    for index in (pd.RangeIndex(5, 21, 2), pd.Index(np.arange(8) ** 1.5), pd.Index([*"abcdefgh"])):
+        table = read_table(FRAME.set_axis(index.rename("key")).to_parquet())
+        assert (table.features, table.frame["key"].tolist()) == ([*"abc"], index.tolist())
+
+
+def test_only_a_licence_is_skipped_as_one():
+    assert len(read_table(zipped({"LICENSE": "x" * 999, "licenses.csv": csv(FRAME)}))) == 8
+
+
+def test_an_image_that_is_cut_short_can_be_skipped():
+    noise = saved(Image.fromarray(np.uint8(random(30, 30) * 50 % 255)).save, "PNG")
+    raw = zipped({"1.png": noise, "2.png": noise[:200], "3.png": noise, "4.jpg": b""})
+    said, (switch,) = refusal(raw)
+    table = read_table(raw, **switch)
+    assert table.frame["file"].tolist() == ["1.png", "3.png"]
+    assert all('"2.png", "4.jpg"' in it for it in (said, " ".join(table.notes)))
+
+
+def test_huge_blank_images_are_refused_undecoded(monkeypatch):
+    blank = saved(Image.new("1", (7900, 7900)).save, "PNG")
+    monkeypatch.setattr(ImageFile.ImageFile, "load", lambda _: pytest.fail("Decoded."))
+    with pytest.raises(TooLargeError, match="nearly blank"):
+        read_table(zipped({f"{at}.png": blank for at in range(60)}))
+
+
+def test_a_cell_far_from_all_others_is_named_before_the_sheet_is_loaded(monkeypatch):
+    book = openpyxl.load_workbook(io.BytesIO(sheet_with(1)))
+    book.active["X1000000"] = "oops"
+    monkeypatch.setattr(workbook, "read_sheet", None)
+    with pytest.raises(TooLargeError, match=r"row 1,000,000 and column X.*stray"):
+        read_table(saved(book.save))
+    gap = '</table:table-row><table:table-row table:number-rows-repeated="999999">'
+    far = f"{gap}<table:table-cell/></table:table-row><table:table-row>"
+    with pytest.raises(TooLargeError, match="stray"):
+        read_table(ods([["a", "b", "c"], [1, 2, 3], [far, 4]]))
+
+
+@pytest.mark.parametrize("n", [60, 1500])
+def test_distances_to_neighbours_alone_are_refused_as_such(n):
+    graph = kneighbors_graph(random(n, 3), 5, mode="distance")
+    for matrix in (graph, graph.maximum(graph.T)):
+        raw = saved(sparse.save_npz, matrix)
+        assert "graph of nearest neighbours" in refusal(raw, layout="distances")[0]
+        assert "graph of neighbours" in read_table(raw).doubts[0]

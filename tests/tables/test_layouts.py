@@ -1,4 +1,4 @@
-"""Samples in columns, vectors in cells, totals, and labels in a second file."""
+"""Samples in columns, vectors in cells, and totals."""
 
 import io
 import json
@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mvu_engine import InputError, read_table
+from mvu_engine import read_table
 from mvu_engine.tables import prepare, select_columns, write_table
-from tests.tables.helpers import csv, data_of, random, saved, switches, zipped
+from tests.tables.helpers import csv, data_of, random, saved, switches
 
 X = random(12, 4) + 5
 SAMPLES, KINDS = [f"leaf{at}" for at in range(12)], ["ash", "elm", "oak"] * 4
@@ -172,52 +172,3 @@ def test_a_total_is_dropped_only_if_the_arithmetic_says_so(row, is_total):
     assert len(table) == 5 - is_total
     assert {"totals": "keep" if is_total else "drop"} in switches(table.notes)
     assert [len(read_table(raw, totals=how)) for how in ("keep", "drop")] == [5, 4]
-
-
-VECTORS = csv(X, header=False, sep="\t")
-ABOUT = pd.DataFrame({"name": SAMPLES, "tree": KINDS, "age": np.arange(12) ** 1.5})
-
-
-@pytest.mark.parametrize(
-    "labels",
-    [
-        csv(KINDS, header=False),
-        csv({"tree": KINDS}),
-        csv(ABOUT, sep="\t"),
-        csv(ABOUT, header=False),
-        csv({"tree": KINDS}, index=True),
-        saved(np.save, KINDS),
-        json.dumps(KINDS).encode(),
-        ",".join(KINDS).encode(),
-    ],
-    ids=["bare", "titled", "metadata", "no header", "index", "npy", "JSON", "one line"],
-)
-def test_labels_in_a_second_file(labels):
-    for data in (
-        data_of(VECTORS, labels=labels),
-        data_of(zipped({"vectors.tsv": VECTORS, "metadata.tsv": labels})),
-    ):
-        assert data.labels.tolist() == KINDS
-        np.testing.assert_allclose(data.X, X)
-
-
-@pytest.mark.parametrize(
-    "labels",
-    [
-        ["red oak", "elm", "ash, young"] * 4,
-        ["red oak", "old elm"] * 6,
-        [0, 1, 2] * 4,
-        ["type 1", "type 2"] * 6,
-    ],
-)
-def test_a_label_on_each_line_stays_whole(labels):
-    assert data_of(VECTORS, labels="\n".join(map(str, labels)).encode()).labels.tolist() == labels
-
-
-def test_labels_are_matched_by_name_where_both_files_have_names():
-    raw = csv(LEAVES, index=True)
-    assert data_of(raw, labels=csv(ABOUT[::-1])).labels.tolist() == KINDS
-    with pytest.raises(InputError, match='no row for "leaf0"'):
-        read_table(raw, labels=csv(ABOUT[1:]))
-    with pytest.raises(InputError, match="10 rows, but the table has 12"):
-        read_table(VECTORS, labels=csv(KINDS[:10], header=False))

@@ -128,6 +128,7 @@ def test_a_new_field_is_not_forgotten():
         stored.table_parts(read_table(UNTIDY))[0]["dialect"]
     )
     kept = {"uses", "features", "one_unit", "unwritten", "image_shape", "sparse", "first_index"}
+    kept |= {"sparse_names"}
     spent = {"grid", "dialect", "titles", "notes", "labels_file"}
     assert {field.name for field in fields(Source)} == kept | spent
 

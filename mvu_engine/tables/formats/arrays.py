@@ -19,21 +19,17 @@ from mvu_engine.tables.source import Dialect, Source
 
 MAX_DENSE_CELLS = 2_000_000
 """A sparse matrix up to this size becomes an ordinary table, with a column for each feature."""
-_DATA_NAMES = (
-    "x",
-    "data",
-    "features",
-    "fea",
-    "embeddings",
-    "vectors",
-    "images",
-    "x_train",
-    "train",
-)
+_DATA_NAMES = {"x", "data", "features", "fea", "embeddings", "vectors", "images"}
+_DATA_NAMES |= {"x_train", "train"}
 
 
-def from_arrays(arrays: Mapping[str, Any], format: str, options: ReadOptions) -> Source:
-    """The main matrix, with every array that has one value for each of its rows."""
+def from_arrays(
+    arrays: Mapping[str, Any], format: str, options: ReadOptions, stacks_last: bool = False
+) -> Source:
+    """The main matrix, with every array that has one value for each of its rows.
+
+    With `stacks_last`, a stack of images is by custom height × width × samples.
+    """
     tables = [name for name, array in arrays.items() if _is_table(array)]
     if not tables:
         raise InputError(
@@ -53,10 +49,33 @@ def from_arrays(arrays: Mapping[str, Any], format: str, options: ReadOptions) ->
         options.layout = "columns"
         said = "Each column was taken as a sample, since there is a label for each."
         notes.append(wording.Doubt(said, {"Take rows as samples": {"layout": "rows"}}))
+    if matrix.ndim > 2:
+        matrix = _samples_first(matrix, stacks_last, (labelled, lengths), options, notes)
     source = from_matrix(matrix, format, options, lists)
+    if matrix.ndim > 2 and options.layout == "columns":
+        source.dialect = replace(source.dialect, layout="columns")
     source.dialect = replace(source.dialect, sheet=name, sheets=tuple(tables))
     source.notes[:0] = notes
     return source
+
+
+def _samples_first(
+    stack: np.ndarray,
+    stacks_last: bool,
+    lengths: tuple[set[int], ...],
+    options: ReadOptions,
+    notes: list[str],
+) -> np.ndarray:
+    """The samples lie along the axis that is as long as a list beside it, or else by custom."""
+    shape, last = stack.shape, stack.ndim - 1
+    by_custom = stacks_last and (shape[0] <= shape[-1] or shape[0] == shape[1])
+    axes = [last, 0, *range(1, last)] if by_custom else [0, last, *range(1, last)]
+    axis = next((at for known in lengths for at in axes if shape[at] in known), axes[0])
+    other = 0 if axis else last
+    if options.layout == "auto" and (stacks_last or axis):
+        said = f"Of the {' × '.join(map(str, shape))} array, axis {axis + 1} counts the samples."
+        notes.append(wording.Guess(said, {f"Take axis {other + 1}": {"layout": "columns"}}))
+    return np.moveaxis(stack, other if options.layout == "columns" else axis, 0)
 
 
 def from_matrix(
@@ -81,6 +100,29 @@ def from_matrix(
     return source
 
 
+def annotated(
+    matrix: Any, dialect: Dialect, features: list[str], about: Source, notes: list[str]
+) -> Source:
+    """A matrix with named features, after columns that describe its rows. The first names them."""
+    if matrix.dtype.kind not in "biuf" or matrix.shape != (len(about.grid.lines), len(features)):
+        raise InputError("The matrix does not have the shape that its lists of names give it.")
+    if not math.prod(matrix.shape):
+        raise InputError("The matrix is empty.")
+    source = _from_sparse(matrix, dialect) if sparse.issparse(matrix) else _dense(matrix, dialect)
+    if source.sparse is not None:
+        source.sparse_names = wording.distinct_names(features)
+    start, own = about.grid.width, features if source.sparse is None else ["vector"]
+    return replace(
+        source,
+        grid=side_by_side([about.grid, source.grid]),
+        titles=[*(about.titles or ()), *own],
+        notes=notes + source.notes,
+        uses=dict.fromkeys(range(start), "metadata") | about.uses | {0: "names"},
+        features=range(start, start + len(own)),
+        one_unit=True,
+    )
+
+
 def _dense(array: np.ndarray, dialect: Dialect) -> Source:
     """An array of more than two axes holds an image or another block for each sample."""
     grid = from_numbers(array.reshape(len(array), -1))
@@ -100,12 +142,16 @@ def _from_sparse(matrix: Any, dialect: Dialect) -> Source:
     limits.check_sparse_shape(n, d, matrix.nnz)
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)  # Wrong indices would crash SciPy's compiled code.
+    notes: list[str] = []
+    if n == d > 9 and 0 < matrix.nnz < n * d / 2 and not matrix.diagonal().any():
+        said = "The matrix is square with an empty diagonal, like a graph of neighbours. Its rows "
+        notes.append(wording.Doubt(f"{said}were taken as features, and not as distances."))
     if n * d <= MAX_DENSE_CELLS and d <= limits.MAX_COLUMNS:
         grid = from_numbers(matrix.toarray())
-        return Source(grid, dialect, [""] * d, features=range(d), one_unit=True)
+        return Source(grid, dialect, [""] * d, notes, features=range(d), one_unit=True)
     matrix = sparse.csr_array(matrix, dtype=float)
     grid = from_texts([f"{count} of {d} non-zero" for count in np.diff(matrix.indptr).tolist()])
-    notes = [f"The {n:,} × {d:,} matrix stays sparse. One column stands for all its features."]
+    notes.append(f"The {n:,} × {d:,} matrix stays sparse. One column stands for all its features.")
     return Source(grid, dialect, ["vector"], notes, features=range(1), one_unit=True, sparse=matrix)
 
 

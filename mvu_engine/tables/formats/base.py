@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
 
 from mvu_engine import wording
 from mvu_engine.errors import InputError, TooLargeError
@@ -17,6 +19,8 @@ class ReadOptions:
     sheet: str | None = None
     encoding: str | None = None
     layout: str = "auto"
+    quotes: str = "auto"
+    bad_images: str = "refuse"
     depth: int = 0
     """How many archives lie round this file."""
     sheets: list[str] = field(default_factory=list)
@@ -54,6 +58,14 @@ def damaged(what: str) -> Iterator[None]:
         raise TooLargeError(f"This {what} does not fit in memory. Save a smaller one.") from error
     except BaseException as error:  # A panic in a Rust library is no Exception.
         raise InputError(f"This {what} is damaged. Save it again, or as CSV.") from error
+
+
+def optional(package: str, what: str) -> Any:
+    """A package of the extra `formats`."""
+    try:
+        return import_module(package)
+    except ImportError as error:
+        raise InputError(wording.missing_package(what, package, "formats")) from error
 
 
 def choose(

@@ -1,36 +1,28 @@
 """Delimited text: finding the separator, and splitting lines into fields."""
 
-import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, dropwhile, islice
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
 from mvu_engine.tables import limits
 from mvu_engine.tables.cells import OPENS_VECTOR
 from mvu_engine.tables.formats.base import Format, ReadOptions
-from mvu_engine.tables.grid import STRING, Grid, Record, from_records, from_texts
+from mvu_engine.tables.formats.fields import LONG_LINE, NUMBER, Marks, records
+from mvu_engine.tables.grid import STRING, Grid, from_records, from_texts
 from mvu_engine.tables.source import SEPARATORS, Dialect, Source
-from mvu_engine.wording import quote
 
-_LONG_LINE = 1_000_000
 _DECLARATION = re.compile(rb'"?sep=([^\r\n])"?[ \t]*(?=[\r\n])', re.IGNORECASE)
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)', re.ASCII)
-_COLUMN_GAP = re.compile(r"\s{2,}|\t", re.ASCII)
 _BRACKETED = rb" *[\[(]+(?=[^ ]* )[-+.,\deE ]+[\])]+[,;]?"
-_NUMBER = re.compile(
-    r"[-+−(]?[$€£]?"
-    r"(\d+([.,'\u00a0\u202f]\d{2,3})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?[)%]?"
-)
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?")
 
 
@@ -40,9 +32,11 @@ def read(text: bytes, options: ReadOptions) -> Source:
     width = _regular_width(text, separator)
     # Most files past a limit can be refused without splitting them.
     limits.check_shape(n_lines if width else max(n_lines, text.count(b"\r")) // 10, width)
-    grid = _split_by_arrow(text, separator, n_lines, width) if width else None
-    grid = grid or from_records(_records(_lines(text), separator))
-    return Source(grid, Dialect("text", separator))
+    quick = width and (options.quotes != "text" or b'"' not in text)
+    grid = _split_by_arrow(text, separator, n_lines, width) if quick else None
+    marks = Marks()
+    grid = grid or from_records(records(_lines(text), separator, options.quotes, marks))
+    return Source(grid, Dialect("text", separator), notes=marks.notes())
 
 
 FORMAT = Format("CSV, TSV or text", ("csv", "tsv", "txt"), b"", read, text=True, order=9)
@@ -62,7 +56,7 @@ def _with_separator(text: bytes, separator: str | None) -> tuple[bytes, str]:
         if len(separator) != 1 or separator in '"\r\n':
             raise InputError(
                 f"The separator must be one character or one of {', '.join(SEPARATORS)}, "
-                f"not {quote(separator)}."
+                f"not {wording.quote(separator)}."
             )
     if declared := _DECLARATION.match(text):
         text, separator = text[declared.end() :], separator or declared[1].decode()
@@ -73,11 +67,11 @@ def _sample(text: bytes) -> list[str]:
     sample: list[str] = []
     size, lines = 0, _lines(text)
     while len(sample) < 300 and (size < 200_000 or len(sample) < 8):
-        if not (line := lines.readline(_LONG_LINE)):
+        if not (line := lines.readline(LONG_LINE)):
             break
         sample.append(line)
         size += len(line)
-        if len(line) == _LONG_LINE:
+        if len(line) == LONG_LINE:
             break
     return sample
 
@@ -86,7 +80,7 @@ def _regular_width(text: bytes, separator: str) -> int:
     """How many fields a line has, if the first lines all have as many. Otherwise 0."""
     sample = _sample(text)
     try:
-        lengths = [len(fields) for _, fields in _records(sample, separator)]
+        lengths = [len(fields) for _, fields in records(sample, separator)]
     except InputError:
         return 0
     return lengths[0] if len(lengths) == len(sample) and len(set(lengths)) == 1 else 0
@@ -147,59 +141,6 @@ def _lines(text: bytes) -> io.TextIOWrapper:
     return io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="")
 
 
-def _records(lines: Iterable[str], separator: str) -> Iterator[Record]:
-    if separator == " ":
-        yield from _words(iter(lines))
-        return
-    consumed: list[str] = []
-
-    def remembered() -> Iterator[str]:
-        for line in lines:
-            if len(line) >= _LONG_LINE:
-                limits.check_shape(1, line.count(separator))
-            consumed.append(line)
-            yield line
-
-    number = 1
-    try:
-        for fields in csv.reader(remembered(), delimiter=separator, skipinitialspace=True):
-            if len(consumed) > 1:
-                # A stray quote would swallow the rows below it. The strict reader objects.
-                list(csv.reader(consumed, delimiter=separator, skipinitialspace=True, strict=True))
-            yield number, fields
-            number += len(consumed)
-            consumed.clear()
-    except csv.Error:
-        raise InputError(
-            f"Line {number} opens a quotation mark that is not properly closed, or has a field of "
-            f"over {csv.field_size_limit():,} characters. Mend the line, or set the separator."
-        ) from None
-
-
-def _words(lines: Iterator[str]) -> Iterator[Record]:
-    sample = list(islice(lines, 300))
-    aligned = _is_aligned([line[:10_000] for line in sample])
-    for number, line in enumerate(chain(sample, lines), 1):
-        limits.check_shape(1, len(line) >= _LONG_LINE and len(line.split(None, limits.MAX_COLUMNS)))
-        if aligned:
-            yield number, _COLUMN_GAP.split(line.strip())
-        else:
-            words = _WORD.findall(line)
-            yield number, [bare or quoted.replace('""', '"') for quoted, bare in words]
-
-
-def _is_aligned(sample: list[str]) -> bool:
-    """Whether tabs or runs of spaces part the columns, and single spaces belong to the text."""
-    if any('"' in line for line in sample):
-        return False
-    rows = [_COLUMN_GAP.split(line.strip()) for line in sample if line.strip()]
-    rows = list(dropwhile(lambda row: len(row) == 1, rows))
-    phrases = [cell.split() for row in rows for cell in row if " " in cell]
-    run_together = any(all(map(_NUMBER.fullmatch, words[-2:])) for words in phrases)
-    regular = len({len(row) for row in rows}) == 1 and len(rows) > len(sample) / 3
-    return regular and bool(phrases) and not run_together
-
-
 def _detect(text: bytes) -> str:
     sample = _sample(text)
     filled = [line.strip() for line in sample if line.strip()]
@@ -235,7 +176,7 @@ def _parts_vectors(sample: list[str], separator: str) -> bool:
 def _rows(sample: list[str], separator: str, limit: int | None = None) -> list[list[str]]:
     rows: list[list[str]] = []
     with suppress(InputError):  # The sample may end inside a quoted field.
-        for _, fields in islice(_records(sample, separator), limit):
+        for _, fields in islice(records(sample, separator), limit):
             if any(field.strip() for field in fields) and not fields[0].startswith("#"):
                 rows.append(fields)
     return rows
@@ -253,7 +194,7 @@ def _fit(sample: list[str], separator: str) -> float:
     words = [
         cell
         for cell in cells
-        if not _NUMBER.fullmatch(cell)
+        if not NUMBER.fullmatch(cell)
         and (separator == "," or not _SPACED_THOUSANDS.fullmatch(cell))
     ]
     rivals = re.compile("[\t;|,]" if separator == " " else "[\t;]")

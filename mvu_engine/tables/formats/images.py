@@ -1,15 +1,17 @@
 """A zip archive of images: each becomes a row of grey pixels, and its folder its label."""
 
 import re
+import warnings
 import zipfile
 from collections import Counter
+from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 
 from mvu_engine import wording
-from mvu_engine.errors import InputError
+from mvu_engine.errors import InputError, TooLargeError
 from mvu_engine.tables import limits
 from mvu_engine.tables.formats import zip_archive
 from mvu_engine.tables.formats.base import Format, ReadOptions, damaged
@@ -20,6 +22,10 @@ from mvu_engine.tables.source import Dialect, Source
 MAX_SIDE = 128
 """Larger images are shrunk, as are smaller ones if there are very many."""
 _MAX_IMAGE_PIXELS, _MAX_ALL_PIXELS, _KEPT_PIXELS = 64_000_000, 4_000_000_000, 25_000_000
+_FREE_PIXELS, _PIXELS_PER_BYTE = 100_000_000, 500
+"""Decoding takes time by the pixel. Only blank images are packed tighter than this."""
+_ORIENTATION, _SIDEWAYS = 274, (5, 6, 7, 8)
+BAD_IMAGES = ("refuse", "skip")
 _IMAGE = re.compile(r"\.(png|jpe?g|gif|bmp|tiff?|webp|p[bgpn]m)$", re.IGNORECASE)
 _DECODERS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP", "PPM")
 
@@ -31,12 +37,15 @@ def read(raw: bytes, options: ReadOptions) -> Source | None:
     if len(names) < 2 or len(names) <= len(every) / 2 or options.sheet is not None:
         return None
     refuse_zipped(archive.namelist())
-    sizes = [_open(archive, name).size for name in names]
-    limits.check(sum(w * h for w, h in sizes), _MAX_ALL_PIXELS, "pixels in all")
-    width, height = _common_size(sizes)
-    pixels = np.array([_grey(archive, name, (width, height)) for name in names])
+    sizes = {name: size for name in names if (size := _size(archive, name))}
+    _check_pixels(sum(w * h for w, h in sizes.values()), len(raw))
+    width, height = _common_size([*sizes.values()] or [(1, 1)])
+    rows = {name: _grey(archive, name, (width, height)) for name in sizes}
+    rows = {name: row for name, row in rows.items() if row is not None}
     notes = [f"Each image is a row of {height} × {width} grey pixels."]
-    if n_resized := sum(size != (width, height) for size in sizes):
+    notes += _unreadable([name for name in names if name not in rows], len(rows), options)
+    names, pixels = list(rows), np.array([*rows.values()])
+    if n_resized := sum(sizes[name] != (width, height) for name in names):
         notes.append(f"Resized to that: {wording.count(n_resized, 'image')}.")
     others = [name for name in every if not _IMAGE.search(name)]
     labels = [name for name in others if zip_archive.LABELS.search(name)][:1]
@@ -59,6 +68,27 @@ def read(raw: bytes, options: ReadOptions) -> Source | None:
         image_shape=(height, width),
         labels_file=labels_file,
     )
+
+
+def _check_pixels(n_pixels: int, n_bytes: int) -> None:
+    limits.check(n_pixels, _MAX_ALL_PIXELS, "pixels in all")
+    if n_pixels > _FREE_PIXELS + _PIXELS_PER_BYTE * n_bytes:
+        raise TooLargeError(
+            f"The images are nearly blank, and unpack to {n_pixels / 1e6:,.0f} million pixels. "
+            f"Save them smaller: at most {MAX_SIDE} pixels a side are used."
+        )
+
+
+def _unreadable(names: list[str], n_others: int, options: ReadOptions) -> list[str]:
+    if not names:
+        return []
+    which = f"{wording.count(len(names), 'image')} that cannot be read: {wording.names(names)}"
+    if options.bad_images == "skip" and n_others:
+        return [f"Skipped {which}."]
+    these = "it" if len(names) == 1 else "them"
+    said = f"The archive has {which}. Take {these} out, or save {these} again."
+    switches = {f"Skip {these}, and read the other {n_others:,}": {"bad_images": "skip"}}
+    raise InputError(wording.Guess(said, switches if n_others else None))
 
 
 def _natural_order(name: str) -> list[tuple[int, str]]:
@@ -87,34 +117,52 @@ def _open(archive: zipfile.ZipFile, name: str) -> Any:
     """The image with only its header read."""
     from PIL import Image
 
-    with damaged(f"image, {wording.quote(name)},"):
-        try:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # The limit below is lower than Pillow's.
             image = Image.open(archive.open(name), formats=_DECODERS)
-            n_pixels = image.width * image.height
-        except Image.DecompressionBombError:
-            n_pixels = _MAX_IMAGE_PIXELS + 1
-        except OSError as error:
-            raise InputError(
-                f"The image {wording.quote(name)} cannot be read. Take it out of the archive."
-            ) from error
+        n_pixels = image.width * image.height
+    except Image.DecompressionBombError:
+        n_pixels = _MAX_IMAGE_PIXELS + 1
     limits.check(n_pixels, _MAX_IMAGE_PIXELS, "pixels in one image")
     return image
 
 
+def _unless_damaged(read: Callable[..., Any]) -> Callable[..., Any]:
+    def attempt(*arguments: Any) -> Any:
+        try:
+            with damaged("image"):
+                return read(*arguments)
+        except TooLargeError:
+            raise
+        except InputError:
+            return None
+
+    return attempt
+
+
+@_unless_damaged
+def _size(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
+    """Width and height, once the image is turned upright as its EXIF data says."""
+    image = _open(archive, name)
+    # Asked for EXIF data that its header lacks, a PNG image is decoded whole.
+    is_sideways = "exif" in image.info and image.getexif().get(_ORIENTATION) in _SIDEWAYS
+    return image.size[::-1] if is_sideways else image.size
+
+
+@_unless_damaged
 def _grey(archive: zipfile.ZipFile, name: str, size: tuple[int, int]) -> np.ndarray:
-    """(height * width,) from 0 to 255. What is transparent counts as white."""
+    """(height * width,) from 0 to 255. In an 8-bit image, what is transparent counts as white."""
     from PIL import Image, ImageOps
 
     image = _open(archive, name)
-    with damaged(f"image, {wording.quote(name)},"):
-        image.draft("L", (2 * size[0], 2 * size[1]))  # JPEG decodes faster at a smaller size.
-        turned = ImageOps.exif_transpose(image)
-        if turned.has_transparency_data:
-            white = Image.new("RGBA", turned.size, "white")
-            turned = Image.alpha_composite(white, turned.convert("RGBA"))
-        deep = turned.mode.startswith(("I", "F"))
-        grey = turned.convert("F" if deep else "L").resize(size, Image.Resampling.BILINEAR)
-        return np.asarray(grey, np.float32).ravel() / (257 if turned.mode[0] == "I" else 1)
+    draft = size if _size(archive, name) == image.size else size[::-1]
+    image.draft("L", (2 * draft[0], 2 * draft[1]))  # JPEG decodes faster at a smaller size.
+    ImageOps.exif_transpose(image, in_place=True)
+    deep = image.mode.startswith(("I", "F"))
+    if image.has_transparency_data and not deep:
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
+    grey = image.convert("F" if deep else "L").resize(size, Image.Resampling.BILINEAR)
+    return np.asarray(grey, np.float32).ravel() / (257 if image.mode[0] == "I" else 1)
 
 
 FORMAT = Format("zip of images", ("zip",), zip_archive.SIGNATURE, read, order=6)

@@ -2,16 +2,18 @@
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
 
+from mvu_engine import wording
 from mvu_engine.errors import InputError
 from mvu_engine.tables import limits
 from mvu_engine.tables.formats.base import Format, ReadOptions, damaged
 from mvu_engine.tables.formats.typed import from_arrow, to_arrow
 from mvu_engine.tables.source import Source
-from mvu_engine.wording import distinct_names
+from mvu_engine.wording import Doubt, Guess, distinct_names
 
 _MAX_VALUES = 25_000_000
 """Each is a Python object while the file is parsed."""
@@ -30,9 +32,18 @@ def read(text: bytes, options: ReadOptions) -> Source | None:
         where = f" on line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(f"This JSON file has a mistake{where}. Mend it, or save CSV.") from error
     with damaged("JSON file"):
-        columns = _columns(documents[0] if len(documents) == 1 else documents)
+        data = documents[0] if len(documents) == 1 else documents
+        notes: list[str] = []
+        if is_nested := _is_object_of_objects(data):
+            by_pandas = re.match(rb'\{"[^"]*":\{"', text) is not None
+            columns = _columns_of_objects(data, by_pandas, options.layout, notes)
+        else:
+            columns = _columns(data)
         table = pa.table([to_arrow(values) for values in columns.values()], list(columns))
         source = from_arrow(table, "JSON")
+    source.notes += notes
+    if is_nested and options.layout == "columns":
+        source.dialect = replace(source.dialect, layout="columns")
     if all(name.startswith("\0") for name in columns):
         source.titles = [""] * source.grid.width
     return source
@@ -93,15 +104,44 @@ def _columns_of_object(data: dict[str, Any]) -> dict[str, list[Any]]:
         return {"name": list(data), "vector": values}
     if alike:
         return alike
-    if not values or not all(isinstance(value, dict) for value in values):
-        raise InputError(_NO_TABLE)
-    inner = list(dict.fromkeys(key for value in values for key in value))
+    raise InputError(_NO_TABLE)
+
+
+def _is_object_of_objects(data: Any) -> bool:
+    return isinstance(data, dict) and {type(value) for value in data.values()} == {dict}
+
+
+def _columns_of_objects(
+    data: dict[str, dict[str, Any]], by_pandas: bool, layout: str, notes: list[str]
+) -> dict[str, list[Any]]:
+    """{column: {row: value}}, as pandas writes by default, or {row: {column: value}}."""
+    inner = list(dict.fromkeys(key for value in data.values() for key in value))
     limits.check_shape(max(len(inner), len(data)), min(len(inner), len(data)))
-    # The keys that number the rows, or else the more numerous, are the samples.
-    numbered = [all(key.isdecimal() for key in keys) for keys in (inner, data)]
-    if numbered[0] > numbered[1] or (numbered[0] == numbered[1] and len(inner) >= len(data)):
+    inner_numbered, outer_numbered = (all(map(str.isdecimal, keys)) for keys in (inner, data))
+    # A column's values have one type, and a row's need not.
+    types = [{_kind(cell) for cell in it.values()} - {type(None)} for it in data.values()]
+    if max(map(len, types)) > 1 or len(set().union(*types)) > 1:
+        by_column = sum(len(kinds) > 1 for kinds in types) <= len(types) / 2
+    elif inner_numbered > outer_numbered or (len(inner) >= len(data) and not outer_numbered):
+        by_column = True
+    else:
+        # So few inner keys are likelier to be the columns of a long table.
+        too_few = len(inner) < 5 or (len(inner) < 10 and len(data) > len(inner) ** 2)
+        by_column = inner_numbered == outer_numbered and (
+            len(inner) >= len(data) or ((by_pandas or inner_numbered) and not too_few)
+        )
+        rows = inner if by_column else list(data)
+        said = f"The keys {wording.names(rows, 3)} were taken as the samples."
+        if layout == "auto" and (by_column or not too_few):
+            kind = Guess if len(rows) >= max(len(inner), len(data)) and by_column else Doubt
+            notes.append(kind(said, {"Take the other keys as samples": {"layout": "columns"}}))
+    if by_column != (layout == "columns"):
         return {"": inner} | {name: [data[name].get(key) for key in inner] for name in data}
-    return {"": list(data)} | _columns(values)
+    return {"": list(data)} | _columns(list(data.values()))
+
+
+def _kind(value: Any) -> type:
+    return float if type(value) is int else type(value)
 
 
 def _is_vector(values: list[Any]) -> bool:

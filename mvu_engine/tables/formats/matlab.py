@@ -31,7 +31,7 @@ def read(raw: bytes, options: ReadOptions) -> Source:
         for _, shape, kind in whosmat(io.BytesIO(raw)):
             limits.check(0 if kind == "sparse" else math.prod(shape), limits.MAX_CELLS, "cells")
         variables = loadmat(io.BytesIO(raw), simplify_cells=True)
-        return from_arrays(dict(_arrays(variables)), "MATLAB", options)
+        return from_arrays(dict(_arrays(variables)), "MATLAB", options, stacks_last=True)
 
 
 def _check_unpacked_size(raw: bytes) -> None:
@@ -55,13 +55,16 @@ def _arrays(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
         elif sparse.issparse(value):
             yield prefix + name, value
         elif isinstance(value, np.ndarray) and not value.dtype.names:
-            if value.dtype == object and all(isinstance(cell, str) for cell in value.flat):
-                value = value.astype(str)
-            # A stack of images is height × width × samples, unless the first axis is the longest.
-            stacked = value.ndim > 2 and (
-                len(value) <= value.shape[-1] or len(value) == len(value[0])
-            )
-            yield prefix + name, np.moveaxis(value, -1, 0) if stacked else value
+            yield prefix + name, _cells(value) if value.dtype == object else value
+
+
+def _cells(array: np.ndarray) -> np.ndarray:
+    """A cell array as text, if each cell holds a word, a number or nothing."""
+    if not all(np.isscalar(cell) or getattr(cell, "size", 1) == 0 for cell in array.flat):
+        return array
+    return np.array([str(cell) if np.isscalar(cell) else "" for cell in array.flat]).reshape(
+        array.shape
+    )
 
 
 FORMAT = Format(

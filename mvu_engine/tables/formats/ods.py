@@ -20,6 +20,9 @@ def read(raw: bytes, options: ReadOptions) -> Source | None:
         survey, parser = _Survey(), expat.ParserCreate()
         parser.StartElementHandler, parser.CharacterDataHandler = survey.visit, survey.add_text
         parser.ParseFile(archive.open("content.xml"))
+        for name, (height, width) in survey.extents.items():  # All sheets are loaded at once.
+            corner = f"row {height:,} and column {width:,}"
+            workbook.check_extent(name, height, width, survey.sizes[name], corner)
         book = workbook.open_book(raw)
         name, notes = workbook.choose_sheet(book, options, survey.sizes)
         if unsaved := survey.unsaved[name]:
@@ -35,6 +38,7 @@ class _Survey:
         self.sizes: dict[str, int] = defaultdict(int)
         self.merged: dict[str, list[workbook.Merged]] = defaultdict(list)
         self.unsaved: dict[str, set[int]] = defaultdict(set)
+        self.extents: dict[str, tuple[int, int]] = {}
         self.sheet = ""
         self.row = self.n_rows = self.column = self.height = self.width = self.n_earlier = 0
         self.n_letters = self.n_copies = 0
@@ -46,7 +50,7 @@ class _Survey:
     def visit(self, tag: str, about: dict[str, str]) -> None:
         if tag == "table:table":
             self.sheet = about.get("table:name", "")
-            self.n_earlier += self.height * self.width  # All sheets are loaded at once.
+            self.n_earlier += self.height * self.width
             self.n_rows = self.height = self.width = 0
         elif tag == "table:table-row":
             self.row, self.column = self.n_rows, 0
@@ -62,7 +66,7 @@ class _Survey:
             self.sizes[self.sheet] += self.n_copies
             if self.n_rows > self.height or self.column > self.width:
                 self.height, self.width = self.n_rows, max(self.width, self.column)
-                limits.check_shape(self.height, self.width, workbook=True)
+                self.extents[self.sheet] = self.height, self.width
                 n_cells = self.n_earlier + self.height * self.width
                 limits.check(n_cells, limits.MAX_WORKBOOK_CELLS, "cells")
             if "office:value-type" not in about:

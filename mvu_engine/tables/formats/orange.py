@@ -26,7 +26,8 @@ def read(text: bytes, options: ReadOptions) -> Source | None:
         if (use := _ROLES[role] or _TYPES.get(kind, "classes" * (" " in kind)))
     }
     data = grid.select(np.flatnonzero(grid.lines > 3), np.arange(grid.width))
-    return Source(data, Dialect("Orange table", source.dialect.separator), grid.row(0), uses=uses)
+    dialect = Dialect("Orange table", source.dialect.separator)
+    return Source(data, dialect, grid.row(0), source.notes, uses)
 
 
 FORMAT = Format(

@@ -16,13 +16,29 @@ def read(raw: bytes, options: ReadOptions) -> Source | None:
         return None  # A text file whose first column is called PAR1.
     with damaged("Parquet file"):
         table = _load(raw)
+        table, indexes = _with_index(table)
         # pandas stores an index that has no name under this one.
         titles = ["" if name.startswith("__index_level_") else name for name in table.column_names]
         source = from_arrow(table.rename_columns(titles), "Parquet")
+    source.uses |= {at: "index" for at, title in enumerate(source.titles or ()) if title in indexes}
     # Rows go by the line that they have in a CSV file with a header.
     source.grid = replace(source.grid, lines=source.grid.lines + 1, unit="line")
     source.dialect = replace(source.dialect, header_line=1)
     return source
+
+
+def _with_index(table: pa.Table) -> tuple[pa.Table, list[str]]:
+    """Also the names of pandas' index. One in even steps is stored only as its start and step."""
+    names = []
+    for index in (table.schema.pandas_metadata or {}).get("index_columns", []):
+        if isinstance(index, str):
+            names.append(index)
+            continue
+        values = range(index["start"], index["stop"], index["step"])
+        if len(values) == len(table) and (index["name"] or values != range(len(table))):
+            names.append(str(index["name"] or "index"))
+            table = table.add_column(0, names[-1], pa.array(values, pa.int64()))
+    return table, names
 
 
 def _load(raw: bytes) -> pa.Table:
@@ -40,13 +56,20 @@ def _load(raw: bytes) -> pa.Table:
     texts = [leaf.path for leaf in file.schema if leaf.physical_type == "BYTE_ARRAY"]
     coded = pq.ParquetFile(pa.BufferReader(raw), metadata=about, read_dictionary=texts)
     batches, size = [], 0
-    for batch in coded.iter_batches(batch_size=2**18):
-        size += sum(map(_true_size, batch.columns))
-        check_unpacked_size(size)
-        batches.append(batch)
+    # Arrow cannot join the nested dictionaries of two row groups.
+    for group in range(about.num_row_groups):
+        for batch in coded.iter_batches(batch_size=2**18, row_groups=[group]):
+            size += sum(map(_true_size, batch.columns))
+            check_unpacked_size(size)
+            batches.append(batch)
     table = pa.Table.from_batches(batches, coded.schema_arrow)
     table.validate(full=True)
-    return table.cast(file.schema_arrow)
+    # Only the file's own dictionaries are classes.
+    for at, field in enumerate(file.schema_arrow):
+        if pa.types.is_dictionary(table.field(at).type) and not pa.types.is_dictionary(field.type):
+            values = table.column(at).cast(table.field(at).type.value_type)
+            table = table.set_column(at, field.with_type(values.type), values)
+    return table.replace_schema_metadata(file.schema_arrow.metadata)
 
 
 def _true_size(column: pa.Array) -> int:

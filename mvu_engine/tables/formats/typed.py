@@ -1,7 +1,8 @@
 """Tables whose columns have types, as in Parquet, JSON and data frames. Numbers stay numbers."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
@@ -50,6 +51,23 @@ def from_frame(frame: pd.DataFrame, format: str, index: bool = True) -> Source:
         parts += [_series_part(titles[at], frame.iloc[:, at]) for at in range(start, stop)]
         start = stop
     return _joined(parts, format)
+
+
+def from_labelled(
+    frame: pd.DataFrame, labels: Mapping[str, Mapping[Any, str]], format: str
+) -> Source:
+    """A frame of codes with words for them, as statistics programs store categories.
+
+    The codes stay numbers if only some have words, or if several columns share them, as the items
+    of a questionnaire do.
+    """
+    shared = Counter(pair for words in labels.values() for pair in words.items())
+    for name, words in labels.items():
+        held = frame[name].dropna().unique()
+        is_item = sum(shared[pair] >= 3 for pair in words.items()) > len(words) / 2
+        if not is_item and all(code in words for code in held):
+            frame[name] = frame[name].map(words).astype("category")
+    return from_frame(frame, format, index=False)
 
 
 class _Part(NamedTuple):

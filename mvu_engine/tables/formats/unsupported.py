@@ -14,9 +14,8 @@ _FORMATS = (
     (rb"MATLAB 7\.3", "a MATLAB 7.3 file, which is HDF5", "In MATLAB, run save('data.mat', '-v7')"),
     (
         rb"(.{512})?\x89HDF",
-        "an HDF5 file (.h5, .h5ad, .loom or NetCDF-4)",
-        "In Python, run numpy.save('data.npy', h5py.File(FILE)[NAME][:]), "
-        "or for AnnData adata.to_df().to_csv('data.csv')",
+        "an HDF5 file other than .h5ad, such as .h5, .loom or NetCDF-4",
+        "In Python, run numpy.save('data.npy', h5py.File(FILE)[NAME][:])",
     ),
     (rb"CDF[\x01\x02\x05]", "a NetCDF file", "With xarray, run to_dataframe().to_csv('data.csv')"),
     (rb"RD[XAB][23]\n|[XB]\n\0\0\0[\x02\x03]|A\n[23]\n\d{6}\n", "R data (.rds or .RData)", _R),
@@ -26,12 +25,6 @@ _FORMATS = (
         "In Python, save the data with numpy.save or DataFrame.to_csv",
     ),
     (rb"ARROW1|FEA1|\xff{4}.{2}\0\0", "an Arrow or Feather file", _PANDAS.format("read_feather")),
-    (rb"\$FL[23]", "an SPSS file", "In SPSS, choose File > Export > CSV Data"),
-    (
-        rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\0",
-        "a Stata file",
-        "In Stata, run export delimited data.csv",
-    ),
     (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS file", _PANDAS.format("read_sas")),
     (rb"SQLite format 3\0", "an SQLite database", "Run sqlite3 -header -csv FILE 'select ...'"),
     (rb".{4}Standard (Jet|ACE) DB", "an Access database", _AS_CSV),

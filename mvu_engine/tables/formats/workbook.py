@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from mvu_engine.errors import InputError
+from mvu_engine.errors import InputError, TooLargeError
 from mvu_engine.tables import limits
 from mvu_engine.tables.formats.base import ReadOptions, choose
 from mvu_engine.tables.grid import from_records
 from mvu_engine.tables.source import Dialect, Source
 from mvu_engine.wording import Doubt, count, quote
+
+_FREE_CELLS = 1_500_000
+"""So many are read in a second or two, however few of them are filled."""
 
 Merged = tuple[tuple[int, int], tuple[int, int]]
 """The first and the last cell of a merged range, each as row and column from 0."""
@@ -37,6 +40,16 @@ def choose_sheet(
     largest = max(sizes[name] for name in visible or names)
     likeliest = next(name for name in visible or names if sizes[name] >= largest / 3)
     return choose(options, names, likeliest, "sheet")
+
+
+def check_extent(sheet: str, height: int, width: int, n_filled: int, corner: str) -> None:
+    """A sheet is loaded as a full block, so one cell far from the others costs as much as many."""
+    if height * width > max(_FREE_CELLS, 20 * n_filled):
+        raise TooLargeError(
+            f"The sheet {quote(sheet)} reaches to {corner}, but nearly all of its "
+            f"{height * width:,} cells are empty. If a stray cell lies that far out, delete it."
+        )
+    limits.check_shape(height, width, workbook=True)
 
 
 def read_sheet(

@@ -14,7 +14,11 @@ def read(raw: bytes, options: ReadOptions) -> Source:
     with damaged("xls workbook"):
         book = workbook.open_book(raw)
         name, notes = workbook.choose_sheet(book, options)
-        return workbook.read_sheet("xls", book.get_sheet_by_name(name), options, notes)
+        sheet = book.get_sheet_by_name(name)
+        corner = f"row {sheet.total_height + 1:,} and column {sheet.total_width + 1:,}"
+        # A filled cell takes at least 6 bytes.
+        workbook.check_extent(name, sheet.height, sheet.width, len(raw) // 6, corner)
+        return workbook.read_sheet("xls", sheet, options, notes)
 
 
 FORMAT = Format("Excel 97", ("xls",), rb"\xd0\xcf\x11\xe0", read)

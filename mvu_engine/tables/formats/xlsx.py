@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 import numpy as np
 
 from mvu_engine import wording
-from mvu_engine.errors import TooLargeError
 from mvu_engine.tables import limits
 from mvu_engine.tables.formats import workbook, zip_archive
 from mvu_engine.tables.formats.base import Format, ReadOptions, damaged
@@ -37,7 +36,7 @@ def read(raw: bytes, options: ReadOptions) -> Source | None:
         sizes = {name: n_cells.get(part, 0) for name, part in parts.items()}
         name, notes = workbook.choose_sheet(book, options, sizes)
         limits.check(sizes[name], limits.MAX_WORKBOOK_CELLS, "cells")
-        _check_extent(archive, parts[name], name)
+        _check_extent(archive, parts[name], name, sizes[name])
         _check_text_size(archive, parts[name], sizes[name])
         _check_dates(archive, parts[name])
         notes += _unsaved_formulas(archive, parts[name])
@@ -75,7 +74,7 @@ def _count_cells(archive: zipfile.ZipFile, part: str) -> int:
     return sum(chunk.count(b"c>") for chunk in _chunks(archive, part))
 
 
-def _check_extent(archive: zipfile.ZipFile, part: str, name: str) -> None:
+def _check_extent(archive: zipfile.ZipFile, part: str, name: str, n_cells: int) -> None:
     rows: set[int] = set()
     columns: dict[int, bytes] = {}
     for chunk in _chunks(archive, part):
@@ -84,13 +83,9 @@ def _check_extent(archive: zipfile.ZipFile, part: str, name: str) -> None:
         letters, numbers = map(set, zip(*found, strict=True))
         rows |= {min(map(int, numbers)), max(map(int, numbers))}
         columns |= {_column_number(column): column for column in letters}
-        try:
-            limits.check_shape(max(rows) - min(rows) + 1, max(columns) - min(columns) + 1, True)
-        except TooLargeError as error:
-            raise TooLargeError(
-                f"{error} The sheet {wording.quote(name)} reaches to row {max(rows):,} and column "
-                f"{columns[max(columns)].decode()}. If that is a stray cell, delete it."
-            ) from None
+        corner = f"row {max(rows):,} and column {columns[max(columns)].decode()}"
+        height, width = max(rows) - min(rows) + 1, max(columns) - min(columns) + 1
+        workbook.check_extent(name, height, width, n_cells, corner)
 
 
 def _column_number(letters: bytes) -> int:

@@ -15,7 +15,11 @@ from mvu_engine.tables.source import Source
 
 SIGNATURE = rb"PK(\x03\x04|\x05\x06)"
 _MAX_FILES = 200_000
-_NO_DATA = re.compile(r"(^|/)(\.[^./]|__MACOSX|Thumbs\.db|desktop\.ini|readme|licen[cs]e)|/$", re.I)
+_NO_DATA = re.compile(
+    r"(^|/)(\.[^./]|__MACOSX)|/$|"
+    r"(^|/)(Thumbs\.db|desktop\.ini|(readme[^/.]*|licen[cs]e)(\.(txt|md|rst|pdf|html?))?)$",
+    re.IGNORECASE,
+)
 LABELS = re.compile(
     r"(^|[/_-])(meta_?(data)?|labels?|classes|targets?|y)\.(csv|tsv|txt|npy)$", re.I
 )
@@ -25,10 +29,19 @@ def opened(raw: bytes) -> zipfile.ZipFile:
     """The archive, if its stated sizes are within the limits. No part is read past its size."""
     limits.check(raw.count(b"PK\x01\x02"), _MAX_FILES, "files in an archive")
     with damaged("workbook or zip archive"):
-        archive = zipfile.ZipFile(io.BytesIO(raw))
+        try:  # macOS and Linux write names in UTF-8 without saying so.
+            archive = zipfile.ZipFile(io.BytesIO(raw), metadata_encoding="utf-8")
+        except UnicodeDecodeError:
+            archive = zipfile.ZipFile(io.BytesIO(raw))
     limits.check_unpacked_size(sum(part.file_size for part in archive.infolist()))
     if any(part.flag_bits & 1 for part in archive.infolist()):
         raise InputError("This zip archive has a password. Unpack it first.")
+    with damaged("zip archive"):
+        kind = archive.open("mimetype").read(100) if "mimetype" in archive.namelist() else b""
+    if kind == b"application/x-mvu-study":
+        raise InputError(
+            "This is a saved study, not a table. Give it to mvu open, mvu compare or Study.open."
+        )
     return archive
 
 

@@ -56,6 +56,8 @@ def as_distances(
     A square matrix that is likelier to hold similarities is only pointed out, in `source.notes`.
     For a list of pairs, `similarity` is whether their title speaks of one.
     """
+    if layout != "auto" and source.sparse is not None:
+        raise _only_neighbours(layout)
     squares = []
     for block in _blocks(source, cells):
         matrix, is_triangle = _square(cells.values[np.ix_(block.rows, block.columns)], block)
@@ -79,6 +81,14 @@ def as_distances(
         return None
     block = max(squares, key=lambda block: (block.names_match, len(block.rows)))
     return _rebuilt(source, cells, block, layout, layout, decimal)
+
+
+def _only_neighbours(kind: str) -> InputError:
+    said = (
+        f"The matrix leaves most of the {kind} out or at 0, as a graph of nearest neighbours does. "
+        f"Save the {kind} between all pairs of samples, or the samples' features."
+    )
+    return InputError(wording.Guess(said, _offer("rows")))
 
 
 def _offer(*layouts: str) -> wording.Switches:
@@ -229,6 +239,9 @@ def _rebuilt(
     n = len(matrix)
     if kind == "distances":
         np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))
+        pairs = ~np.eye(n, dtype=bool)
+        if np.mean(matrix[pairs] == 0) > 0.5 and not _zeros_are_duplicates(matrix, pairs):
+            raise _only_neighbours(kind)
     names = block.names or block.header
     if block.is_offset and n > len(rows):
         ends = (block.header, names) if names[0] == block.header[1] else (names, block.header)

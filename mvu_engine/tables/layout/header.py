@@ -78,6 +78,13 @@ def find_header(
     if header_line is None:
         return None, int(rows[start])
     candidates = _worded_rows(top, first)
+    n_axes = _count_axes(cells, rows[first:], top.numeric)
+    if n_axes > 1 and not candidates:
+        said = f"Taken as axes, such as wavelengths: {grid.where(rows[first : first + n_axes])}."
+        last = {"Use the last": {"header_line": int(top.lines[first + n_axes - 1])}}
+        switches = last | {"Read them as data": {"header_line": None}}
+        notes.append(wording.Doubt(f"{said} The first names the columns.", switches))
+        return int(rows[first]), int(rows[first + n_axes])
     for at in () if candidates else dict.fromkeys((start, first)):
         if _is_titled(grid, cells, rows[at:]) or _numbers_are_titles(cells, rows[at:], top.numeric):
             said = f"{grid.where(rows[at]).capitalize()} was taken as the header"
@@ -92,7 +99,27 @@ def find_header(
         notes.append(wording.Guess(said, switch if grid.unit == "line" else None))
         return None, int(rows[start])
     below = next((at for at in range(header + 1, first) if not _is_subtitle(top, at)), first)
+    if n_axes and below == first and grid.unit == "line":
+        below += n_axes
+        said = f"Taken as an axis, such as wavelengths: {grid.where(rows[first:below])}."
+        notes.append(
+            wording.Doubt(said, {"Read it as data": {"header_line": int(top.lines[header])}})
+        )
     return int(rows[header]), int(rows[below])
+
+
+def _count_axes(cells: Cells, rows: np.ndarray, numeric: np.ndarray) -> int:
+    """How many rows at the top rise or fall throughout, if none below them does."""
+    if numeric.sum() < 12 or len(rows) < 6:
+        return 0
+    values = cells.values[rows[:30]][:, numeric]
+    # Other columns, such as a class, have no place on the axis.
+    steps = np.diff(values[:, np.isfinite(values[0])], axis=1)
+    ordered = (steps > 0).all(axis=1) | (steps < 0).all(axis=1)
+    count = int(np.argmin(ordered))
+    mostly = np.maximum((steps >= 0).sum(axis=1), (steps <= 0).sum(axis=1)) > 0.9 * steps.shape[1]
+    is_apart = not ordered[count:].any() and np.mean(mostly[count:]) < 0.5
+    return count if steps.shape[1] >= 11 and count <= 3 and is_apart else 0
 
 
 def _stated_header(grid: Grid, used: np.ndarray, line: int | str | None) -> int:

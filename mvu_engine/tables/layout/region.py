@@ -150,9 +150,9 @@ def _check_lengths(
     if separator == " ":
         wrong = np.union1d(wrong, short)
     if len(wrong) and np.mean((cells.kinds[rows] >= CODE).any(axis=1)) < 0.2:
-        raise InputError(
-            "The file has text but no column of numbers, so there is nothing to embed."
-        )
+        said = "The file has text but no column of numbers, so there is nothing to embed."
+        each_line = {"Take each line as one text": {"separator": "tab", "header_line": None}}
+        raise InputError(wording.Guess(said, each_line if len(rows) >= 10 else None))
     if len(wrong):
         remedy = (
             "Put quotes round text with spaces and write NA for a missing value"
