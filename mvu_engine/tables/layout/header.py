@@ -160,6 +160,11 @@ def _worded_rows(top: _Top, first: int) -> list[int]:
     length = top.n_fields[first]
     worded = (top.n_texts > 0) & (top.n_texts >= top.n_numbers)
     worded &= (top.n_fields > 1) | (length == 1)
+    # R's write.table gives its row names no title, so the last column has none above it.
+    if first and length > 2 and top.kinds[first, 0] == TEXT:
+        all_words = np.all(top.kinds[first - 1, : length - 1] == TEXT)
+        is_adjacent = top.lines[first] - top.lines[first - 1] == 1
+        worded[first - 1] |= all_words and is_adjacent and top.n_fields[first - 1] == length - 1
     # Above an index, pandas leaves the corner empty.
     cornered = (top.kinds[:, 0] == BLANK) & (top.fill == length - 1)
     return np.flatnonzero((worded & (cornered | (top.fill > top.usual_fill / 2)))[:first]).tolist()
@@ -179,6 +184,8 @@ def _best_header(top: _Top, candidates: list[int], first: int) -> int | None:
     length = top.n_fields[first]
     if top.separator == " ":  # A sentence splits into words too, but seldom into the right number.
         candidates = [at for at in candidates if 0 <= length + top.comment[at] - top.fill[at] <= 1]
+        gaps = np.diff(top.lines) > 1
+        candidates = [at for at in candidates if top.fill[at] >= length or not gaps[at]]
 
     def merit(at: int) -> tuple[int, ...]:
         names = [name for name in top.grid.row(top.rows[at]) if name and name != "#"]
