@@ -18,7 +18,7 @@ _PIXELS = """(canvas, spots) => {
 def ask(page, expression):
     """A JavaScript expression of `viewer`, once the page is painted."""
     page.evaluate(PAINTED)
-    return page.locator(".viewer").evaluate(f"({{ viewer }}) => {expression}")
+    return page.locator(".viewer").evaluate(f"({{ viewer }}) => ({expression})")
 
 
 def spots(page, panel=0):

@@ -1,6 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { enclosed, gridOf, heartOf, nearest } from "../../../mvu_engine/viewer/js/panels/geometry.js";
+import {
+  enclosed,
+  gridOf,
+  heartOf,
+  nearest,
+} from "../../../mvu_engine/viewer/js/panels/geometry.js";
+import { withoutCommonStart } from "../../../mvu_engine/viewer/js/panels/names.js";
 import { MARGIN, pixelOf, Raster } from "../../../mvu_engine/viewer/js/panels/raster.js";
 import { numberText, sortedBy } from "../../../mvu_engine/viewer/js/panels/table.js";
 import { edgeAt } from "../../../mvu_engine/viewer/js/scene/editor.js";
@@ -10,14 +16,23 @@ import { between, Transport } from "../../../mvu_engine/viewer/js/shared/transpo
 
 const scattered = Float32Array.from({ length: 4000 }, (_, i) => Math.sin(i * i));
 const circle = (count) =>
-  Array.from({ length: count }, (_, i) => [Math.cos, Math.sin].map((f) => 0.6 * f((2 * Math.PI * i) / count)));
+  Array.from({ length: count }, (_, i) =>
+    [Math.cos, Math.sin].map((f) => 0.6 * f((2 * Math.PI * i) / count)),
+  );
 
 test("a lasso takes the shown rows inside it", () => {
   const states = Uint8Array.from({ length: 2000 }, (_, row) => row % 3);
-  const inside = states.map((state, row) => state && Math.hypot(...scattered.subarray(2 * row, 2 * row + 2)) < 0.6);
+  const inside = states.map(
+    (state, row) => state && Math.hypot(...scattered.subarray(2 * row, 2 * row + 2)) < 0.6,
+  );
   assert.ok(inside.includes(1));
   assert.deepEqual(enclosed(scattered, states, circle(3000)), inside);
-  assert.ok(!enclosed(scattered, states, [[-1, 0], [1, 0]]).includes(1));
+  assert.ok(
+    !enclosed(scattered, states, [
+      [-1, 0],
+      [1, 0],
+    ]).includes(1),
+  );
 });
 
 test("pointing skips hidden and absent rows, and prefers lit ones", () => {
@@ -31,16 +46,29 @@ test("a class in two pieces is named in the larger, not in the gap", () => {
 });
 
 test("the grid suits the window, and its panels are never tall and empty", () => {
-  assert.deepEqual([6, 4, 1].map((count) => gridOf(count, 920, 470, 1.3).columns), [3, 2, 1]);
+  assert.deepEqual(
+    [6, 4, 1].map((count) => gridOf(count, 920, 470, 1.3).columns),
+    [3, 2, 1],
+  );
   assert.ok(gridOf(3, 900, 1500, 1.3).lineHeight < 900 / gridOf(3, 900, 1500, 1.3).columns);
   assert.ok(gridOf(9, 350, 400, 1.3).lineHeight >= 150);
 });
 
 test("a dot has its colour, its area and its place", () => {
   const raster = new Raster(40, 40);
-  const style = { wanted: 2, shades: [0, 0, 0], inks: [pixelOf("#1F83C4", 1)], shapes: [0], radius: 4 };
+  const style = {
+    wanted: 2,
+    shades: [0, 0, 0],
+    inks: [pixelOf("#1F83C4", 1)],
+    shapes: [0],
+    radius: 4,
+  };
   const points = Float32Array.of(0.25, 0.5, -0.5, -0.5, 900, 0);
-  raster.dots(points, { left: 20, top: 20, unit: 20 }, { ...style, states: Uint8Array.of(2, 0, 2) });
+  raster.dots(
+    points,
+    { left: 20, top: 20, unit: 20 },
+    { ...style, states: Uint8Array.of(2, 0, 2) },
+  );
   const bytes = raster.finish();
   let [mass, x, y] = [0, 0, 0];
   for (let at = 0; at < raster.pixels.length; at++) {
@@ -55,21 +83,50 @@ test("a dot has its colour, its area and its place", () => {
 });
 
 test("a marked edge is picked before a grey one beside it", () => {
-  const spots = [[0, 0], [100, 0], [0, 3], [100, 3]];
-  const [edges, red] = [[[0, 1], [2, 3]], [[2, 3]]];
-  assert.deepEqual(edgeAt({ spots, edges, marked: [{ pairs: red, dashed: false }] }, 50, 1), [2, 3]);
-  assert.deepEqual(edgeAt({ spots, edges: [[0, 1]], marked: [{ pairs: red, dashed: true }] }, 50, 3), [0, 1]);
+  const spots = [
+    [0, 0],
+    [100, 0],
+    [0, 3],
+    [100, 3],
+  ];
+  const [edges, red] = [
+    [
+      [0, 1],
+      [2, 3],
+    ],
+    [[2, 3]],
+  ];
+  assert.deepEqual(
+    edgeAt({ spots, edges, marked: [{ pairs: red, dashed: false }] }, 50, 1),
+    [2, 3],
+  );
+  assert.deepEqual(
+    edgeAt({ spots, edges: [[0, 1]], marked: [{ pairs: red, dashed: true }] }, 50, 3),
+    [0, 1],
+  );
   assert.equal(edgeAt({ spots, edges, marked: [] }, 50, 30), null);
 });
 
 test("numbers read as they were typed", () => {
   const values = [1648057, 1648057.25, 0.1 + 0.2, 1234567.891234567, -0.000123];
-  assert.deepEqual(values.map(numberText), ["1648057", "1648057.25", "0.3", "1234568", "-0.000123"]);
+  assert.deepEqual(values.map(numberText), [
+    "1648057",
+    "1648057.25",
+    "0.3",
+    "1234568",
+    "-0.000123",
+  ]);
 });
 
 test("sorting is natural, with gaps last either way", () => {
   const column = { texts: ["a10", "a2"], codes: [0, -1, 1] };
-  assert.deepEqual([false, true].map((down) => sortedBy([0, 1, 2], column, down)), [[2, 0, 1], [0, 2, 1]]);
+  assert.deepEqual(
+    [false, true].map((down) => sortedBy([0, 1, 2], column, down)),
+    [
+      [2, 0, 1],
+      [0, 2, 1],
+    ],
+  );
   assert.deepEqual(sortedBy([0, 1, 2], { values: [Number.NaN, 1, 5] }, true), [2, 1, 0]);
 });
 
@@ -83,9 +140,21 @@ test("long names keep their ends, and whole letters", () => {
   assert.equal(abridged("🐧".repeat(20).concat("42"), 10), "🐧🐧🐧🐧🐧…🐧🐧42");
 });
 
+test("names on the map lose the words that all begin with", () => {
+  const names = [1, 2].map((number) => `CD4-positive memory T cell, subtype ${number}`);
+  assert.deepEqual(withoutCommonStart(names), ["…subtype 1", "…subtype 2"]);
+  assert.deepEqual(withoutCommonStart(["long red bill", "long red tail"]), [
+    "long red bill",
+    "long red tail",
+  ]);
+});
+
 test("the clock carries time over from move to move, and stops at the end", () => {
   const clock = Object.assign(Object.create(Transport.prototype), {
-    seconds: [0.1, 0.2, 1], hold: 0, pace: { speed: "2" }, place: { at: 0, playing: true },
+    seconds: [0.1, 0.2, 1],
+    hold: 0,
+    pace: { speed: "2" },
+    place: { at: 0, playing: true },
   });
   clock.advance(0.4);
   assert.ok(Math.abs(clock.place.at - 2.5) < 1e-9);

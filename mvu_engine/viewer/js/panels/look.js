@@ -5,7 +5,7 @@ import { pixelOf } from "./raster.js";
 import { SearchError, searchRows, UNKNOWN, YES } from "./search.js";
 
 export const [HIDDEN, FAINT, LIT] = [0, 1, 2];
-export const MISSING = 255;
+export const [OTHERS, MISSING] = [254, 255];
 
 /**
  * The colour and the shape of each of the 256 shades. The twin of `Shading.colors` and `.shape`.

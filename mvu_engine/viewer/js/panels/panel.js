@@ -1,10 +1,11 @@
 // One picture of the rows, with its own zoom.
-import { abridged, clamp, make, partsOf } from "../shared/dom.js";
+import { clamp, partsOf } from "../shared/dom.js";
 import { unpack, unpackPoints } from "../shared/packing.js";
-import { enclosed, heartOf, nearest, reachOf } from "./geometry.js";
+import { enclosed, nearest, reachOf } from "./geometry.js";
 import { watchGestures } from "./gestures.js";
 import { FAINT, LIT, MISSING } from "./look.js";
 import { drawFaults, drawNewRows, drawRings, drawSpokes, drawThumbnails } from "./marks.js";
+import { writeNames } from "./names.js";
 import { MARGIN, Raster } from "./raster.js";
 
 const [POINTING_PIXELS, MOST_RINGS] = [9, 12];
@@ -24,8 +25,6 @@ export class Panel {
   camera = { x: 0, y: 0, zoom: 1 };
   note = "";
   raster = new Raster(0, 0);
-  /** The row at which each class's name is written. @type {{of: unknown, rows: Map<number, number>}} */
-  hearts = { of: null, rows: new Map() };
 
   /** @param {import("./viewer.js").Viewer} viewer */
   constructor(viewer) {
@@ -188,7 +187,7 @@ export class Panel {
     if (!points || !width || !height) return pen.clearRect(0, 0, width, height);
     const shades = this.drawDots(pen, density);
     this.drawMarks(pen, shades, faults);
-    if (this.viewer.writesNames) this.writeNames();
+    if (this.viewer.writesNames) writeNames(this);
   }
 
   /** @type {(pen: CanvasRenderingContext2D, density: number) => Numbers} */
@@ -275,41 +274,6 @@ export class Panel {
       const fresh = own ? unpack(own) : new Uint8Array();
       const colorOf = (/** @type {number} */ row) => look.colors[fresh[row] ?? MISSING];
       drawNewRows(pen, this.spots(this.placed), unpack(parts.newRows.far), colorOf, ink);
-    }
-  }
-
-  /** Each class's name at its heart, the largest first, moved or dropped where two would overlap. */
-  writeNames() {
-    const { look, view, members } = this.viewer;
-    const points = this.result ?? this.points;
-    if (this.hearts.of !== points || this.heartsOf !== members) {
-      const rows = new Map([...members].map(([shade, { some }]) => [shade, heartOf(points, some)]));
-      this.hearts = { of: points, rows };
-      this.heartsOf = members;
-    }
-    const [spot, { clientWidth, clientHeight }] = [this.spots(), this.canvas];
-    /** @type {number[][]} */
-    const taken = [];
-    const classes = look.column.legend.filter(
-      ([shade, name]) => shade < 254 && !view.hidden.includes(name),
-    );
-    for (const [shade, name] of classes.sort(
-      ([a], [b]) => members.get(b).count - members.get(a).count,
-    )) {
-      const [x, y] = spot(this.hearts.rows.get(shade));
-      if (!(x > 0 && y > 0 && x < clientWidth && y < clientHeight)) continue;
-      const label = make("span", {}, abridged(name, Math.max(Math.round(clientWidth / 10), 14)));
-      label.style.borderColor = look.colors[shade];
-      const { offsetWidth: w, offsetHeight: h } = this.part("names").appendChild(label);
-      const left = clamp(x - w / 2, 0, clientWidth - w);
-      const top = [-0.5, -1.1, 0.1, -1.6, 0.6]
-        .map((shift) => clamp(y + shift * h, 0, clientHeight - h))
-        .find((at) =>
-          taken.every(([u, v, wide]) => Math.abs(v - at) >= h || u > left + w || left > u + wide),
-        );
-      if (top === undefined) label.remove();
-      else taken.push([left, top, w]);
-      label.style.translate = `${left}px ${top}px`;
     }
   }
 }
