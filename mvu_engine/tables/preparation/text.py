@@ -88,8 +88,7 @@ class Words(TextStep):
             )
         counts = word_counts(texts, words)
         idf = TfidfTransformer().fit(counts).idf_
-        # With as many dimensions as texts, words that go together would not be merged.
-        count = min(dimensions or min(DIMENSIONS, max(10, len(texts) // 5)), *counts.shape)
+        count = min(dimensions or DIMENSIONS, *counts.shape)
         what = f"Finding {count:,} dimensions of the texts"
         require_memory(40.0 * count * sum(counts.shape), what, "Ask for fewer.")
         with np.errstate(invalid="ignore"):  # It divides by the variance, which may be 0.
