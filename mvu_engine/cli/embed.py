@@ -7,7 +7,7 @@ import ast
 import textwrap
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from mvu_engine.cli import console, table_options
@@ -39,6 +39,7 @@ def _parser() -> console.Parser:
     add = parser.add_argument
     add("-o", "--output", metavar="OUT", help=".csv, .tsv or .xlsx (default: standard output)")
     add("--excel", action="store_true", help="mark CSV as UTF-8, so that Excel shows its accents")
+    add("--groups", action="store_true", help="also find groups of rows, as the column group")
     add("-q", "--quiet", action="store_true", help="show no progress; notes are still shown")
 
     add = parser.add_argument_group("method").add_argument
@@ -70,13 +71,17 @@ def _run(options: argparse.Namespace, notes: list[str]) -> None:
     table = prepared.table
     model = run.build(prepared.dataset).set_params(**parameters)
     width = len(writer.written_columns(table)) + run.settings.get("n_components", 2)
-    writer.check_format(format, len(table), width)
+    writer.check_format(format, len(table), width + options.groups)
     if options.neighbors not in (None, run.settings.get("n_neighbors")):
         why = "has its own k, and " * method.uses_neighbors
         notes.append(f"{method.title} {why}does not use --neighbors.")
     embedding = _embed(run, model, prepared.dataset, notes, options.quiet)
+    columns = writer.coordinate_columns({run.method: embedding})
+    if options.groups:
+        # Elastic MVU's own picture saves a second fit, unless flags have changed the estimator.
+        own = {} if parameters else {run: embedding}
+        columns = {**_groups(prepared.dataset, own, notes), **columns}
     with destination.opened(options.output) as file:
-        columns = writer.coordinate_columns({run.method: embedding})
         notes += writer.write_table(file, table, prepared.rows, columns, format, options.excel)
 
 
@@ -139,6 +144,16 @@ def _embed(run: Run, model: Any, data: Dataset, notes: list[str], quiet: bool) -
         notes += _short_circuit_warning(model)
     notes += picture_cautions(data, embedding, run.method, model)
     return embedding
+
+
+def _groups(data: Dataset, pictures: Mapping[Run, Any], notes: list[str]) -> Mapping[str, Any]:
+    from mvu_engine.comparison import Result
+    from mvu_engine.study.groups import with_groups
+
+    results = [Result.of(data, run, embedding=Y) for run, Y in pictures.items()]
+    data, said = with_groups(data, results)
+    notes += said
+    return data.added
 
 
 def _short_circuit_warning(model: Any) -> list[str]:

@@ -1,5 +1,6 @@
 import io
 import os
+import shlex
 import subprocess
 import sys
 
@@ -86,6 +87,35 @@ def test_short_circuits_are_warned_of(method, tmp_path, embed):
     inner = X[np.linalg.norm(X[:-40] - outer, axis=1).argmin()]
     np.savetxt(tmp_path / "in.txt", np.vstack([X, (inner + outer) / 2]))
     assert "--method relaxed" in embed(tmp_path / "in.txt", "-k", 3, "--method", method)[1]
+
+
+def test_a_run_as_text_sets_the_method(source, embed):
+    spelt = embed(source, "--method", "isomap:k=3:n_components=1")[0]
+    flagged = embed(source, "--method", "isomap", "-k", 3, "--components", 1)[0]
+    pd.testing.assert_frame_equal(spelt, flagged)
+
+
+def test_groups_are_written_and_a_label_among_the_features_is_warned_of(tmp_path, embed):
+    kinds = np.arange(90) % 2
+    X = np.random.default_rng(0).normal(size=(90, 3)) + 12 * kinds[:, None]
+    pd.DataFrame(X, columns=[*"xyz"]).assign(site=kinds).to_csv(tmp_path / "in.csv", index=False)
+    flags = "--method pca --groups --label site --columns x:site"
+    out, err = embed(tmp_path / "in.csv", *flags.split())
+    assert out.groupby("group")["site"].nunique().tolist() == [1, 1]
+    assert "also among the features" in err
+
+
+def test_each_printed_switch_can_be_typed(tmp_path, embed):
+    rng = np.random.default_rng(0)
+    X = rng.poisson(rng.lognormal(1, 1, 40) * rng.lognormal(0, 0.7, (30, 1)))
+    pd.DataFrame(X).add_prefix("gene").to_csv(path := tmp_path / "in.csv", index=False)
+    out, err = embed(path, "--method", "pca", "--pca", 5)
+    expected = np.log1p(X / X.sum(axis=1, keepdims=True) * np.median(X.sum(axis=1)))
+    np.testing.assert_allclose(abs(out["dim1"]), abs(PCA(1).fit_transform(expected)[:, 0]))
+    offers = [line.split(": ")[-1] for line in err.splitlines() if line.startswith("  ")]
+    assert "--transform none" in offers
+    for offer in offers:
+        assert not embed(path, "--method", "pca", *shlex.split(offer))[0].equals(out)
 
 
 def test_a_tiny_table_needs_no_flag(tmp_path, embed):

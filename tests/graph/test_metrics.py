@@ -67,6 +67,22 @@ def test_sparse_and_dense_rows_are_merged_and_ordered_alike(seed):
         np.testing.assert_array_equal(points.inverse, inverse.ravel())
 
 
+@pytest.mark.parametrize(
+    ("n", "form"), [(30, np.asarray), (30, sparse.csr_array), (250, sparse.csr_array)]
+)
+def test_bray_curtis_agrees_with_scipy(n, form):
+    rng = np.random.default_rng(0)
+    rows = rng.poisson(4, (n, 40)) * (rng.random((n, 40)) < 0.2) * 1.0
+    rows[:2] = 0
+    with np.errstate(invalid="ignore"):
+        expected = np.nan_to_num(cdist(rows, rows, "braycurtis")) ** 2
+    space = Space.of(form(rows), "braycurtis")
+    np.testing.assert_allclose(space.squared_to(space.new_rows(rows)), expected, atol=1e-12)
+    np.testing.assert_allclose(space.squared_within(np.arange(6)[None])[0], expected[:6, :6])
+    with pytest.raises(InputError, match="cannot be negative"):
+        Space.of(form(-rows), "braycurtis")
+
+
 def test_manhattan_distances_among_many_sparse_rows_of_either_sign():
     rng = np.random.default_rng(0)
     rows = rng.normal(size=(250, 40)) * (rng.random((250, 40)) < 0.05)
