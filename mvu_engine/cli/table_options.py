@@ -73,6 +73,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--variable-column", action="append", metavar="C", help="of a long table; may be repeated")
     add("--value-column", metavar="C", help="of a long table")
     add("--repeats", metavar="HOW", help="refuse a long table's repeated pairs, or mean or sum")
+    add("--absent", metavar="HOW", help="a long table's absent pairs are missing, or zero")
     add("--labels", metavar="FILE", help="a second file with a label or more for each sample")
     add("--labels-by", metavar="HOW", help="auto, or order to match that file row by row")
     add("--totals", default="auto", metavar="HOW", help="keep or drop rows called total or mean")

@@ -31,7 +31,7 @@ def text_columns(data: Dataset) -> tuple[str, ...]:
     """The free text that was embedded, or else any that stands beside the features."""
     if data.table is None:
         return ()
-    return tuple(getattr(data.source, "text", ()) or getattr(data.table, "texts", ()))
+    return tuple(getattr(data.source, "text", ()) or data.table.texts)
 
 
 def texts_of(data: Dataset) -> list[str] | None:

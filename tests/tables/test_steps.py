@@ -86,6 +86,20 @@ def test_sparse_rows_stay_sparse_and_equal_the_dense(transform):
     np.testing.assert_allclose(abs(scores), abs(PCA(3).fit_transform(expected.dataset.X)))
 
 
+def test_new_rows_are_matched_to_sparse_columns_by_name():
+    X = counts(20, 12)
+    table = sparse_table(X)
+    table.source.sparse = table.source.sparse[:, :12]
+    table.source.sparse_names = [f"gene{at}" for at in range(12)]
+    first = prepare(table, transform="log")
+    new = read_table(pd.DataFrame(X).add_prefix("gene").iloc[:, :0:-1], layout="rows")
+    placed = reopened(first.preparation).apply(new).dataset
+    np.testing.assert_allclose(dense(placed.X), np.log1p(X * (np.arange(12) > 0)))
+    assert placed.notes == ('The new rows lack 1 feature, taken as 0: "gene0".',)
+    on_dense = prepare(table_of(X[:, :5]), scaling="none").preparation.apply(table)
+    np.testing.assert_array_equal(on_dense.dataset.X, X[:, :5])
+
+
 def test_sparse_ranks_keep_the_distances_of_dense_ranks():
     from mvu_engine.tables.preparation.transforms import Rank
 

@@ -3,6 +3,7 @@
 import copy
 import io
 import json
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 
@@ -174,6 +175,32 @@ def test_edited_parts_are_refused_or_usable(file):
         except InputError:
             continue
     assert refused > 0.7 * len(trials)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "steps"),
+    [
+        ("likert.csv", {"features": ["Q1", "Q2", "Q3"], "transform": "rank", "pca": 2}),
+        ("counts_depth.csv", {"most_variable": 5, "scaling": "range", "transform": "counts"}),
+        ("free_text.csv", {}),
+    ],
+)
+def test_edited_steps_are_refused_or_usable(name, steps):
+    table = read_table(CASES.parent / "fields" / name).subset(np.arange(20))
+    manifest, arrays = stored.preparation_parts(prepare(table, **steps).preparation)
+    trials = [(it, arrays) for it in edits(manifest)]
+    trials += [(manifest, it) for it in array_edits(arrays)]
+    for parts in trials:
+        try:
+            loaded = stored.preparation_from_parts(*parts)
+        except REFUSALS:
+            continue
+        with suppress(InputError):
+            assert np.isfinite(loaded.apply(table).dataset.X).all()
+            assert isinstance(loaded.describe(), str)
+    with pytest.raises(ValueError, match="arguments"):
+        stored.preparation_from_parts(manifest | {"arguments": {"download": True}}, arrays)
 
 
 def test_edited_rows_are_refused():

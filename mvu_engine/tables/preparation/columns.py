@@ -40,7 +40,7 @@ def chosen(
 def are_text(table: Table, features: Sequence[str]) -> bool:
     """Whether the features are free text, which goes with no other kind."""
     worded = [name for name in features if not table.numeric[table.position(name)]]
-    free = [name for name in worded if name in getattr(table, "texts", ())]
+    free = [name for name in worded if name in table.texts]
     if list(features) != table.features:
         free = [name for name in free if name not in table.categories]
     if 0 < len(free) < len(features):
@@ -180,7 +180,7 @@ def _refuse_text(table: Table, at: int, allow_empty: bool) -> None:
 
 
 def sparse_names(table: Table) -> tuple[str, ...]:
-    return tuple(getattr(table.source, "sparse_names", None) or ())
+    return tuple(table.source.sparse_names or ())
 
 
 def _own_names(table: Table) -> Sequence[str]:

@@ -17,11 +17,12 @@ from mvu_engine.tables import levels, limits
 from mvu_engine.tables.checked import Arrays, Json, list_of, one, plain, require
 from mvu_engine.tables.preparation import transforms
 from mvu_engine.tables.preparation.fitted import Preparation
-from mvu_engine.tables.preparation.fitting import MISSING, OUTLIERS
+from mvu_engine.tables.preparation.fitting import MISSING, OUTLIERS, prepare
 from mvu_engine.tables.preparation.steps import Components, Fill, Keep, Scale, Similarity, Step
 from mvu_engine.tables.preparation.text import Sentences, TextStep, Words
 
 _OPTIONS = {"missing": MISSING, "outliers": OUTLIERS, "metric": METRICS}
+_ARGUMENTS = {"features", *(prepare.__kwdefaults__ or ())} - {"download", "progress"}
 _KINDS = (Words, Sentences, Fill, *transforms.KINDS.values(), Keep, Scale, Components, Similarity)
 _STEPS: dict[str, Any] = {kind.name: kind for kind in _KINDS}
 _ORDER = ("sparse_columns", "levels", "one_hot", *_STEPS)
@@ -57,6 +58,8 @@ def preparation_from_parts(manifest: Json, arrays: Arrays) -> Preparation:
         wording.check_choice(key, one(manifest[key], str), options)
     given: Json = {key: manifest[key] for key in _OPTIONS}
     given |= {"arguments": one(manifest["arguments"], dict), "scaling": "none"}
+    # Their names go into scripts, and a file must not ask for a download.
+    require(set(given["arguments"]) <= _ARGUMENTS, "arguments of prepare")
     listed = list_of(manifest["steps"], dict)
     names = [step["step"] for step in listed]
     require(names == [name for name in _ORDER if name in names], "known steps in their order")

@@ -48,10 +48,11 @@ def transform_for(X: Any, names: Sequence[str] | None, one_unit: bool) -> tuple[
             )
             switches = {"Leave them as they are": {"transform": "none"}} | _HELLINGER
             return "counts", wording.Guess(said, switches)
-        said = f"The features look like {'counts' if are_whole else 'amounts'}, and are compared "
-        said += "as they are, so the largest decide the picture."
+        said = f"The features look like {'counts' if are_whole else 'amounts'}, which are often "
+        said += "normalised and put on a log scale first. These are not."
         if follows:
-            said += f" Its first axis may follow each row's total (rank correlation {follows:.2f})."
+            said += " Their first principal axis follows each row's total"
+            said += f" (rank correlation {follows:.2f})."
         switches = _COUNTS | _HELLINGER | _LOG if high > 1.01 * low else _HELLINGER | _COUNTS
         return "none", (wording.Doubt if follows else wording.Guess)(said, switches)
     if _is_skewed(X):
