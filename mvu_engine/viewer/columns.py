@@ -1,5 +1,6 @@
 """A data set's columns, as the viewer colours, finds and lists rows by them."""
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -103,7 +104,11 @@ class Columns:
 
     def find(self, query: str) -> Found:
         """Among the embedded rows, and after them those that were left out for missing values."""
-        return search_rows(self._searched, query, self._row_names)
+        names = self.names
+        if names is None and re.search(r"row \d", query, re.I):
+            names = np.char.add("row ", (self.data.ids + 1).astype(str))
+        padded = None if names is None else np.append(names, [""] * len(self.left_out))
+        return search_rows(self._searched, query, padded)
 
     def selected(self, view: View) -> np.ndarray:
         """The rows that the view selects or finds, of those that it shows."""
@@ -146,12 +151,15 @@ class Columns:
         return tidy(pd.concat([self.frame, tidy(table.excerpt(self.left_out, own))]))
 
     @cached_property
-    def _row_names(self) -> np.ndarray | None:
-        """The names of left-out rows are found in their column."""
-        names = self.data.names
-        return (
-            None if names is None else np.append(np.asarray(names, str), [""] * len(self.left_out))
-        )
+    def names(self) -> np.ndarray | None:
+        """(n,) the rows' names, unless those only number them."""
+        names, ids = self.data.names, self.data.ids
+        if names is None or all(names[at] == f"row {ids[at] + 1}" for at in (0, len(ids) // 2, -1)):
+            return None
+        return np.asarray(names, str)
+
+    def name(self, row: int) -> str:
+        return f"Row {self.data.ids[row] + 1}" if self.names is None else str(self.names[row])
 
     def sent(self, view: View) -> tuple[str, ...]:
         """The keys of as many columns as a browser gets. Features are the first to stay behind."""
@@ -164,7 +172,7 @@ class Columns:
 
     def pack(self, keys: Iterable[str]) -> dict[str, Any]:
         """The viewer's `table`, with the values of these columns and the titles of all."""
-        data, names = self.data, self._row_names
+        data, names = self.data, self.names
         packed = {key: self._packed(key) for key in keys}
         return {
             "count": data.n_rows,

@@ -98,7 +98,7 @@ export class Look {
     } else {
       if (!table.isWhole) this.notes.push("Press Enter to search every column.");
       try {
-        const truth = searchRows(table.listed, table.packed.names, total, query);
+        const truth = searchRows(table.listed, table.searchedNames(query), total, query);
         mask = truth.map((it) => Number(it === YES));
         unknown = truth.subarray(0, table.count).filter((it) => it === UNKNOWN).length;
       } catch (error) {

@@ -156,7 +156,10 @@ export class Panel {
   ring(row) {
     const { count } = this.viewer.table;
     const points = row < count ? this.points : this.points === this.result && this.placed;
-    const [x, y] = row >= 0 && points ? this.spots(points)(row < count ? row : row - count) : [];
+    const [x, y] =
+      row >= 0 && points && (row >= count || this.viewer.look.states[row])
+        ? this.spots(points)(row < count ? row : row - count)
+        : [];
     this.part("ring").hidden = !Number.isFinite(x);
     this.part("ring").style.translate = `${x}px ${y}px`;
   }
@@ -173,6 +176,7 @@ export class Panel {
     part("home").hidden = camera.zoom === 1 && !camera.x && !camera.y;
     part("lens").hidden = !points;
     part("names").replaceChildren();
+    this.ring(this.viewer.pointed);
     canvas.ariaLabel = `${content.title}: the rows as points`;
     const density = Math.min(devicePixelRatio, 2);
     const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) =>

@@ -68,6 +68,13 @@ export class Table {
     return isColumn || color === "distortion" || color === "none" ? color : this.packed.usual;
   }
 
+  /** Rows without names are found as "row 12". @param {string} query */
+  searchedNames(query) {
+    if (this.packed.names || !/row \d/i.test(query)) return this.packed.names;
+    this.numbered ??= Array.from(this.numbers, (number) => `row ${number}`);
+    return this.numbered;
+  }
+
   /** @param {number} row */
   name(row) {
     return this.packed.names?.[row] ?? `Row ${this.numbers[row]}`;

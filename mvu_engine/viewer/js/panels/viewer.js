@@ -27,6 +27,8 @@ export class Viewer {
   tool = "lasso";
   aspect = 1.3;
   listRequest = 0;
+  /** The row under the pointer, or −1. */
+  pointed = -1;
 
   /** @param {HTMLElement} root */
   constructor(root) {
@@ -109,6 +111,7 @@ export class Viewer {
   enlarge(panel) {
     if (panel === this.motion.stage || this.panels.length < 2) return;
     const { title } = panel.content;
+    this.point(-1);
     const wasLarge = title === this.view.enlarged && !this.motion.hasStage;
     if (this.motion.hasStage) this.motion.start("");
     this.change({ enlarged: wasLarge ? "" : title });
@@ -117,6 +120,7 @@ export class Viewer {
   /** Ring a row in every panel, and say what it is. @type {(row: number, panel?: Panel, event?: MouseEvent) => void} */
   point(row, panel, event) {
     if (!this.isReady) return;
+    this.pointed = row;
     for (const each of this.shown) each.ring(row);
     this.listing.mark(row);
     this.part("tip").hidden = true;
@@ -188,6 +192,7 @@ export class Viewer {
       shown.length !== grid.children.length ||
       shown.some(({ element }, at) => element !== grid.children[at])
     ) {
+      this.point(-1);
       grid.replaceChildren(...shown.map(({ element }) => element));
     }
     for (const panel of shown) panel.element.classList.toggle("large", panel === large);
