@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -31,15 +31,16 @@ _ORIGIN, _LEAST_K, _FEW_ROWS = "groups", 10, 150
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """`codes` (n,) index `names`, or are −1. `note` says what they are, and how they were found."""
+    """`codes` (n,) number the groups or parts, or are −1. `note` says how they came about."""
 
     codes: np.ndarray
-    names: list[str]
     note: str
+    noun: str = "group"
 
-    @property
-    def column(self) -> np.ndarray:
-        return np.array([*self.names, None], dtype=object)[self.codes]
+    def column(self, data: Dataset) -> np.ndarray:
+        """(n,) each row's group by name, or None."""
+        names = Traits(data).names(self.codes, self.noun) if self.codes.any() else [ONE_PIECE]
+        return np.array([*names, None], dtype=object)[self.codes]
 
 
 def find(study: Study, parts: int | None = None) -> np.ndarray:
@@ -54,12 +55,12 @@ def with_groups(data: Data, results: Iterable[Result] = ()) -> tuple[Dataset, li
     """The data with the column `group`, and notes on it."""
     data = as_dataset(data)
     found = search(data, proposing_picture(results))
-    sizes = np.bincount(found.codes[found.codes >= 0])
-    listed = [
-        f"{wording.quote(n, 80)} ({size:,})" for n, size in zip(found.names, sizes, strict=True)
-    ]
-    notes = [found.note, *[f"Groups, with their rows: {', '.join(listed)}."] * (len(listed) > 1)]
-    return replace(data, added={**data.added, COLUMN: found.column}), notes
+    column, notes = found.column(data), [found.note]
+    if found.codes.any():
+        names = groups.group_names(column)
+        sizes = (f"{wording.quote(name, 80)} ({(column == name).sum():,})" for name in names)
+        notes.append(f"The groups and their sizes: {', '.join(sizes)}.")
+    return replace(data, added={**data.added, COLUMN: column}), notes
 
 
 def proposing_picture(results: Iterable[Result]) -> np.ndarray | None:
@@ -74,24 +75,18 @@ def proposing_picture(results: Iterable[Result]) -> np.ndarray | None:
     return suited[0].embedding if suited else None
 
 
-def search(
-    data: Dataset,
-    Y: np.ndarray | None = None,
-    parts: int | None = None,
-    callback: Callable[[Any], Any] | None = None,
-) -> Found:
-    """Named groups or parts, from Elastic MVU's picture Y. Without one, that is fitted first."""
-    Y = PROPOSER.fit(data, callback).embedding_ if Y is None else Y
+def search(data: Dataset, Y: np.ndarray | None = None, parts: int | None = None) -> Found:
+    """Groups or parts, from Elastic MVU's picture Y. Without one, that is fitted first."""
+    Y = PROPOSER.fit(data).embedding_ if Y is None else Y
     if parts is not None:
         codes = groups.divide(Y, parts)
         note = (
             f"Divided into {parts} parts on request, by k-means on Elastic MVU's picture. Their "
             "borders are arbitrary, and no sign of gaps in the data."
         )
-        return Found(codes, Traits(data).names(codes, "part"), note)
+        return Found(codes, note, "part")
     found = groups.find_groups(data, Y)
-    names = [ONE_PIECE] if found.n_groups == 1 else Traits(data).names(found.codes)
-    return Found(found.codes, names, _note(found))
+    return Found(found.codes, _note(found))
 
 
 def _note(found: groups.Groups) -> str:
@@ -118,7 +113,7 @@ def _note(found: groups.Groups) -> str:
 
 def keep(study: Study, found: Found) -> None:
     """Replace the study's groups. `study.undo` brings the earlier ones back."""
-    study.set_column(COLUMN, found.column)
+    study.set_column(COLUMN, found.column(study.data))
     known = {**study.view.get(_ORIGIN, {}), _fingerprint(study): found.note}
     study.view[_ORIGIN] = dict(list(known.items())[-10:])
 
@@ -156,19 +151,35 @@ def remove(study: Study, names: Sequence[str]) -> None:
     _change(study, groups.remove_groups(column_of(study), names))
 
 
+def back_to_whole(study: Study) -> Study:
+    """The study that this is a subset of, with the groups that were found or changed here."""
+    whole, column = study.parent, column_of(study)
+    if whole is None:
+        return study
+    outer, rows = column_of(whole).copy(), pd.Index(whole.data.ids).get_indexer(study.data.ids)
+    if origin(study):
+        # A name that is found here means something else among all the rows.
+        names, taken = groups.group_names(column), groups.group_names(np.delete(outer, rows))
+        if names == [ONE_PIECE] or (column == outer[rows]).all():
+            return whole
+        distinct = dict(zip(names, wording.distinct_names(names, taken), strict=True))
+        column = np.array([distinct.get(name) for name in column], dtype=object)
+    outer[rows] = column
+    _change(whole, outer)
+    return whole
+
+
 def _change(study: Study, column: np.ndarray) -> None:
     if (column != column_of(study)).any():
         study.set_column(COLUMN, column if pd.notna(column).any() else None)
 
 
-def describe(
-    study: Study, summary: groups.Summary | None = None
-) -> tuple[list[str], pd.DataFrame] | None:
+def describe(study: Study) -> tuple[list[str], pd.DataFrame] | None:
     """Sentences on the groups and a table with a row for each, or None if there are none."""
     data, column = study.data, column_of(study)
     if not pd.notna(column).any():
         return None
-    summary = summary or groups.summarize_groups(data, column)
+    summary = groups.summarize_groups(data, column)
     pictures = {
         title: result.embedding[:, :2]
         for title, result in by_title(study.results).items()
@@ -178,6 +189,8 @@ def describe(
         "These groups were named, changed or carried over, and not checked for gaps as they are."
     )
     sentences = [origin(study) or edited, *filter(None, [summary.agreement])]
+    if summary.n_ungrouped and not origin(study):
+        sentences.append(f"In no group: {wording.count(summary.n_ungrouped, 'row')}.")
     table = pd.DataFrame(
         {
             "Group": [group.name for group in summary.groups],

@@ -128,6 +128,17 @@ def test_only_unchanged_groups_are_said_to_have_gaps_also_after_undo_and_saving(
     assert groups.origin(study.subset(np.arange(90))) is None
 
 
+def test_groups_changed_in_a_subset_go_back_with_it_but_one_piece_does_not(found):
+    whole = found.copy()
+    before = groups.column_of(whole)
+    part = whole.subset(before == before[0])
+    assert not groups.find(part).any()
+    assert (groups.column_of(groups.back_to_whole(part)) == before).all()
+    part.undo()
+    groups.name(part, [0, 1], "odd")
+    assert np.flatnonzero(groups.column_of(groups.back_to_whole(part)) != before).tolist() == [0, 3]
+
+
 def test_a_continuum_is_cut_into_parts_that_are_called_so():
     t = np.random.default_rng(0).random(150)
     study = Study(pd.DataFrame({"age": 80 * t, "height": 90 * t + np.sin(40 * t)}))

@@ -9,13 +9,20 @@ from mvu_engine.explain.groups.editing import (
 )
 from mvu_engine.explain.groups.finding import Groups, divide, find_groups
 from mvu_engine.explain.groups.gaps import Gap, check_gap
-from mvu_engine.explain.groups.summary import Group, Summary, compare_pictures, summarize_groups
+from mvu_engine.explain.groups.summary import (
+    Group,
+    Summary,
+    against_classes,
+    compare_pictures,
+    summarize_groups,
+)
 
 __all__ = [
     "Gap",
     "Group",
     "Groups",
     "Summary",
+    "against_classes",
     "check_gap",
     "compare_pictures",
     "divide",

@@ -53,7 +53,7 @@ def summarize_groups(data: Data, column: np.ndarray) -> Summary:
         rows = np.flatnonzero(members := column == name)
         groups.append(Group(name, rows, traits.phrases(members), _typical(data, rows)))
     n_ungrouped = data.n_rows - sum(len(group.rows) for group in groups)
-    return Summary(groups, n_ungrouped, *_against_classes(data, column))
+    return Summary(groups, n_ungrouped, *against_classes(data, column))
 
 
 def _typical(data: Dataset, rows: np.ndarray) -> np.ndarray:
@@ -62,7 +62,8 @@ def _typical(data: Dataset, rows: np.ndarray) -> np.ndarray:
     return rows[np.argsort(np.sqrt(space.squared_to(space.data)).sum(axis=1))[:_TYPICAL]]
 
 
-def _against_classes(data: Dataset, column: np.ndarray) -> tuple[pd.DataFrame | None, str | None]:
+def against_classes(data: Dataset, column: np.ndarray) -> tuple[pd.DataFrame | None, str | None]:
+    """Each group's rows counted by their label, and a sentence on how well the two agree."""
     names = group_names(column)
     if data.labels is None or len(names) < 2:
         return None, None
