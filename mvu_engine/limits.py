@@ -11,7 +11,7 @@ METRICS = (
 )
 
 LANDMARK_ROWS = 20_000
-"""Beyond this, the pages offer Landmark MVU where they would offer MVU."""
+"""Beyond this, the pages offer Multilevel MVU where they would offer MVU."""
 MAX_DENSE_POINTS = 15_000
 """For kernels that hold every pair."""
 MAX_TSNE_POINTS = 200_000

@@ -22,6 +22,8 @@ class _ByValue(pickle.Pickler):
     """Pickles an array as a digest of its values, whatever its layout and flags."""
 
     def reducer_override(self, obj: Any) -> Any:
+        if type(obj).__name__ == "Searches":
+            return tuple, ((),)  # Known neighbours save time, and never change a result.
         if getattr(obj, "format", None) == "csr":
             # Not its whole state, which also notes what has been checked about the indices.
             return tuple, ([obj.shape, obj.data, obj.indices, obj.indptr],)

@@ -25,9 +25,9 @@ class Cost:
     def require(self) -> None:
         """Raise TooLargeError, naming what would fit, if this does not."""
         remedy = (
-            "Lower n_neighbors, or use LandmarkMVU."
+            "Lower n_neighbors, or use MultilevelMVU."
             if self.solver == "low_rank"
-            else "Use solver='low_rank' with isometry='soft' or 'at_most', or LandmarkMVU."
+            else "Use solver='low_rank' with isometry='soft' or 'at_most', or MultilevelMVU."
         )
         require_memory(self.bytes, f"The {self.solver} solver", remedy)
 

@@ -18,6 +18,7 @@ Status = Literal[
     "stalled",
     "infeasible",
     "inaccurate",
+    "approximate",
 ]
 
 MEANINGS: dict[Status, str] = {
@@ -29,6 +30,7 @@ MEANINGS: dict[Status, str] = {
     "stalled": "The solver could make no more progress, and the optimum is not proven.",
     "infeasible": "No embedding satisfies all the constraints.",
     "inaccurate": "The solver finished, but its answer fails the check against the tolerance.",
+    "approximate": "This is an approximation, which proves nothing about the optimum on all rows.",
 }
 
 
@@ -142,11 +144,11 @@ class Dual:
 class Solution:
     """kernel: of the distinct points, not yet centred. dual: what proves `report.bound`, if any.
 
-    tensions: (m,) the edges' dual variables: those of `dual`, or else an estimate.
+    tensions: (m,) the edges' dual variables: those of `dual`, or else an estimate, or else None.
     """
 
     kernel: np.ndarray | Factor
-    tensions: np.ndarray
+    tensions: np.ndarray | None
     report: Report
     dual: Dual | None = None
 

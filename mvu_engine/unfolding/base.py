@@ -51,8 +51,7 @@ class Unfolder(MappedEmbedder):
         require_components(len(points.inverse), self.n_components)
         graph = self._graph(points, y)
         self.notes_ = list(graph.notes)
-        problem = self._problem(graph, y)
-        solution = self._solve(problem, _on_rows(callback, points.inverse))
+        solution = self._unfold(graph, y, _on_rows(callback, points.inverse))
         spectrum = kernel_pca(solution.kernel, self.n_components, points.weights)
 
         self.graph_ = graph
@@ -82,6 +81,9 @@ class Unfolder(MappedEmbedder):
     def _graph(self, points: Points, y: Any) -> Graph:
         """Which pairs are held to length. `y` is as given to `fit`, one entry per row."""
         return neighbor_graph(points, self.n_neighbors, self.connect_neighbors)
+
+    def _unfold(self, graph: Graph, y: Any, callback: sdp.Callback | None) -> sdp.Solution:
+        return self._solve(self._problem(graph, y), callback)
 
     def _problem(self, graph: Graph, y: Any) -> sdp.Problem:
         """Plain MVU on the graph; variants `dataclasses.replace` parts. May add to `notes_`."""

@@ -4,25 +4,30 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+from scipy.sparse import csgraph
 from sklearn.utils import check_random_state
 
 from mvu_engine import sdp
 from mvu_engine.eigen.kernel_pca import kernel_pca
-from mvu_engine.errors import DataNotice
+from mvu_engine.errors import DataNotice, TooLargeError
 from mvu_engine.graph import Graph
+from mvu_engine.graph.factorization import has_sparse_factor
 from mvu_engine.graph.reconstruction import landmark_weights
 from mvu_engine.sdp.constraint_generation import solve_by_constraint_generation
 from mvu_engine.unfolding.base import Unfolder
 from mvu_engine.validation import check_choice, check_count, require_memory
 
 _REFINED_RANK = 3  # components of the landmark solution that refinement starts from, at least
+# For conjugate gradients: the points, and the median edges to the nearest of so many sources.
+_MOST_ITERATED, _MOST_HOPS, _SOURCES = 300_000, 8, 40
 
 
 class LandmarkMVU(Unfolder):
     """MVU over kernels K = Q L Qᵀ, where L is the small kernel of randomly drawn landmarks.
 
     Such a kernel cannot match every length, so edges may shrink but not stretch, as with
-    isometry="at_most". No n × n array is made.
+    isometry="at_most". No n × n array is made. A sheet of much over 100,000 points is refused.
 
     Parameters
     ----------
@@ -79,10 +84,11 @@ class LandmarkMVU(Unfolder):
                 "so all of them are landmarks."
             )
             warnings.warn(self.notes_[-1], DataNotice, stacklevel=3)
+        _require_reach(graph)
         require_memory(
             8.0 * count * (8 * len(points) + 2 * len(graph.edges)),
             f"{count:,} landmarks for {len(points):,} points",
-            "Lower n_landmarks.",
+            "Lower n_landmarks, or use MultilevelMVU.",
         )
         landmarks = check_random_state(self.random_state).choice(len(points), count, replace=False)
         Q = landmark_weights(graph, landmarks)
@@ -103,6 +109,24 @@ class LandmarkMVU(Unfolder):
         start = kernel_pca(solution.kernel, rank, problem.weights, rank).embedding
         springs = replace(problem, start=start, basis=None)
         return sdp.solve(springs, "low_rank", self.tol, None, callback)
+
+
+def _require_reach(graph: Graph) -> None:
+    """Refuse a graph on which Q can be neither factorised nor found by conjugate gradients.
+
+    Their steps spread a landmark's pull by a few edges each. On a wide sheet they end with Q far
+    from its solution, and the best kernel for that Q is no unfolding.
+    """
+    size, adjacency = len(graph.points), graph.adjacency()
+    if has_sparse_factor(adjacency):
+        return
+    sources = np.random.default_rng(0).choice(size, _SOURCES, replace=False)
+    hops = np.median(csgraph.dijkstra(adjacency, indices=sources, min_only=True))
+    if hops > _MOST_HOPS or size > _MOST_ITERATED:
+        raise TooLargeError(
+            f"The neighbour graph of these {size:,} points is too large for Landmark MVU to find "
+            "its weights. Use Multilevel MVU, or fewer rows."
+        )
 
 
 def _never_settled(callback: sdp.Callback) -> sdp.Callback:
