@@ -56,14 +56,14 @@ def embed(path: Path, arguments: dict[str, Any]) -> str:
     began = perf_counter()
     table = read_table(path)
     read = perf_counter()
-    data = prepare(table, **arguments).dataset
+    data = (fitted := prepare(table, **arguments)).dataset
     prepared = perf_counter()
     Y = ElasticMVU(metric=data.metric).fit_transform(data.X)
     embedded = perf_counter()
     classes = data.ids % N_CLASSES
     neighbors = NearestNeighbors(n_neighbors=5).fit(Y).kneighbors(return_distance=False)
     return (
-        f"{data.X.shape[0]:,} × {data.X.shape[1]:,}, transform {data.source.transform}: "  # type: ignore[union-attr]
+        f"{data.X.shape[0]:,} × {data.X.shape[1]:,}, transform {fitted.preparation.transform}: "
         f"read {read - began:.1f} s, prepared {prepared - read:.1f} s, embedded "
         f"{embedded - prepared:.1f} s (ratio {(prepared - read) / (embedded - prepared):.2f}), "
         f"neighbours of the same class {np.mean(classes[neighbors] == classes[:, None]):.2f}"

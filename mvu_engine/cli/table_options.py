@@ -188,7 +188,7 @@ def _prepare(
     elif method.needs != "actions":
         roles.pop("actions", None)
     # Unasked, the suggested label still serves the checks on the picture.
-    unsaid = {} if table.label in features else {"label": table.label}
+    unsaid: dict[str, Any] = {} if table.label in features else {"label": table.label}
     prepared = prepare(
         table,
         features,

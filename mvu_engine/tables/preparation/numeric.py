@@ -146,7 +146,7 @@ def _treat_outliers(
     listed = wording.listing((rows.locate(*cell) for cell in found), len(found), 5)
     these = "its row" if len(found) == 1 else "their rows"
     if wanted.outliers == "drop":
-        rows.keep(~outlying.any(axis=1))
+        rows.keep(outlying.sum(axis=1) == 0)
         said = f"Left out with {these}, as far outside the rest of the column: {listed}."
         return [wording.Guess(said, {f"Keep {these}": {"outliers": "keep"}})]
     said = f"Far outside the rest of the column, which can distort the picture: {listed}."

@@ -69,7 +69,7 @@ def _on_spreads(spreads: np.ndarray, names: Sequence[str]) -> str:
     varying = np.flatnonzero(spreads > 0)
     if not len(varying) or spreads.max() < 2 * spreads[varying].min():
         return "The features are not scaled, as their spreads are alike."
-    widest, least = spreads.argmax(), varying[spreads[varying].argmin()]
+    widest, least = int(spreads.argmax()), int(varying[spreads[varying].argmin()])
     return (
         f"The features are not scaled. The widest, {wording.quote(names[widest])}, has "
         f"{spreads[widest] / spreads[least]:,.0f} times the spread of "

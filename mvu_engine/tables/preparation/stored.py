@@ -23,6 +23,7 @@ from mvu_engine.tables.preparation.text import Sentences, TextStep, Words
 
 _OPTIONS = {"missing": MISSING, "outliers": OUTLIERS, "metric": METRICS}
 _ARGUMENTS = {"features", *(prepare.__kwdefaults__ or ())} - {"download", "progress"}
+_KINDS: tuple[type[Step], ...]
 _KINDS = (Words, Sentences, Fill, *transforms.KINDS.values(), Keep, Scale, Components, Similarity)
 _STEPS: dict[str, Any] = {kind.name: kind for kind in _KINDS}
 _ORDER = ("sparse_columns", "levels", "one_hot", *_STEPS)

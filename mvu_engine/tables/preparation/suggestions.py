@@ -79,7 +79,8 @@ def _has_ceiling(X: Any, values: np.ndarray) -> bool:
     if not are_bytes and np.mean(values == values.max()) <= max(0.01, 2 / len(values)):
         return False
     rows, columns = (len(np.unique(it)) for it in (0.75 * values.max() <= X).nonzero())
-    return rows > 0.2 * X.shape[0] and columns > 0.25 * np.count_nonzero(abs(X).sum(axis=0))
+    n_used = int(np.count_nonzero(abs(X).sum(axis=0)))
+    return rows > 0.2 * X.shape[0] and columns > 0.25 * n_used
 
 
 def _on_curves(X: np.ndarray) -> str:

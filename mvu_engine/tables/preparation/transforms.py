@@ -50,7 +50,7 @@ class Log(Transform):
     def describe(self) -> str:
         if self.offsets.all() or not self.offsets.any():
             return f"Each value x became log({'1 + x' if self.offsets.any() else 'x'})."
-        with_zeros = wording.count(np.count_nonzero(self.offsets), "column")
+        with_zeros = wording.count(int(self.offsets.sum()), "column")
         return f"Each value x became log(x), or log(1 + x) in {with_zeros} with zeros."
 
     def width(self, d: int) -> int:
@@ -162,7 +162,7 @@ class Rank(Transform):
         if not sparse.issparse(X):
             return np.column_stack([self._ranks(at, column) for at, column in enumerate(X.T)])
         X = sparse.csc_array(X, dtype=float)
-        for at in np.flatnonzero(np.diff(X.indptr)):
+        for at in np.flatnonzero(np.diff(X.indptr)).tolist():
             values = X.data[X.indptr[at] : X.indptr[at + 1]]
             values[:] = self._ranks(at, values) - self._ranks(at, np.zeros(1))  # 0 stays 0
         return sparse.csr_array(X)
