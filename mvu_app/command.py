@@ -18,8 +18,9 @@ from pathlib import Path
 
 from mvu_app.server import LOOPBACK
 from mvu_app.shell.menu import ROOT
+from mvu_app.upload import OPENED_AT_START
 
-SUBCOMMANDS = ("embed", "compare")
+SUBCOMMANDS = ("embed", "compare", "place")
 """Each is a module of `mvu_engine.cli`."""
 
 
@@ -28,7 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments and arguments[0] in SUBCOMMANDS:
         return import_module(f"mvu_engine.cli.{arguments[0]}").main(arguments[1:])
-    options = _parser().parse_args(arguments)
+    is_opening = arguments[:1] == ["open"]
+    options = _parser(is_opening).parse_args(arguments[is_opening:])
     if options.health:
         return _health(options.host, options.port)
 
@@ -39,6 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         Settings.from_environment()
         _check_address(options.host, options.port)
+        if is_opening:
+            _offer_study(options.study)
     except ValueError as error:
         print(f"mvu: {error}", file=sys.stderr)
         return 2
@@ -54,16 +58,28 @@ def streamlit_flags(host: str, port: int) -> list[str]:
     return [f"--server.address={host}", f"--server.port={port}", "--logger.hideWelcomeMessage=1"]
 
 
-def _parser() -> argparse.ArgumentParser:
+def _offer_study(path: str) -> None:
+    """Every visit that asks for no other data starts on this study."""
+    from mvu_engine import Study
+
+    Study.open(path)  # A file that cannot be opened is refused here, and not in the browser.
+    os.environ[OPENED_AT_START] = str(Path(path).resolve())
+
+
+def _parser(is_opening: bool = False) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mvu",
-        usage="mvu [--port N] [--host H] [--health]\n       mvu embed FILE [options]\n"
-        "       mvu compare FILE [options]",
+        usage="mvu [--port N] [--host H] [--health]\n"
+        "       mvu open STUDY [--port N] [--host H]\n       mvu embed FILE [options]\n"
+        "       mvu compare FILE [options]\n       mvu place STUDY FILE [options]",
         description="Start MVU Explorer, a dashboard for seeing how manifold learning works.",
         epilog="mvu embed adds coordinates to the rows of a table, and mvu compare scores several "
-        "methods on it and writes a report. Each has its own --help.",
+        "methods on it and writes a report. mvu place adds new rows to a saved study, and mvu open "
+        "starts the dashboard on one. Each has its own --help.",
         allow_abbrev=False,
     )
+    if is_opening:
+        parser.add_argument("study", metavar="STUDY", help="a file from Save study or mvu compare")
     parser.add_argument(
         "--port",
         type=_port,

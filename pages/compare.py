@@ -1,12 +1,13 @@
-"""Any methods on the same rows: side by side, explained, scored, and swept over k."""
+"""Any methods on the same rows: side by side, explained, scored, and swept over a setting."""
 
 import streamlit as st
 
-from mvu_app import questions
+from mvu_app import questions, session
 from mvu_app.features.compare import (
     columns_tab,
     exports,
     own,
+    panels,
     results,
     scores_tab,
     shepard_tab,
@@ -16,9 +17,8 @@ from mvu_app.features.compare import (
 )
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import controls, theme, url
-from mvu_engine.explain import opening_methods
+from mvu_engine.comparison import titles
 from mvu_engine.quality import MEASURES
-from mvu_engine.registry import METHODS
 
 TABS = {
     "side": "Side by side",
@@ -26,7 +26,7 @@ TABS = {
     "verdict": "Verdict",
     "scores": "Scoreboard",
     "shepard": "Shepard plot",
-    "sweep": "Sweep over k",
+    "sweep": "Sweep",
 }
 
 theme.heading("Compare", "Every method keeps something, and gives up something else.")
@@ -41,20 +41,25 @@ with st.sidebar:
             data, display = side_tab.choose(data, offer_truth=tab == "side")
     own_columns: tuple[str, ...] = ()
     if tab == "sweep":
-        wanted = sweep_tab.choose(data)
+        setting, wanted = sweep_tab.choose(data)
     else:
-        titles = {name: method.title for name, method in METHODS.items()}
-        methods = controls.choices("Methods", "methods", titles, opening_methods(data))
-        k = controls.neighbors(data)
-        wanted = {titles[name]: (name, k) for name in methods}
+        wanted = panels.choose(data)
         own_columns = own.choose(data)
 
 if not wanted and not own_columns:
-    st.info(f"Choose at least one {'value of k' if tab == 'sweep' else 'method'} in the sidebar.")
+    if tab != "sweep":
+        session.study().results = []
+    st.info(f"Choose at least one {'value' if tab == 'sweep' else 'method'} in the sidebar.")
 else:
     toolbar = st.container(horizontal=True, vertical_alignment="center", key="compare_toolbar")
     progress, main, answers, failures, below = (st.container() for _ in range(5))
-    entries = results.gather(data, wanted, own_columns, progress, failures)
+    named = results.gather(data, wanted, own_columns, progress, failures)
+    titled = dict(zip(named, named if tab == "sweep" else titles([*named.values()]), strict=True))
+    entries = {titled[name]: result for name, result in named.items()}
+    if tab != "sweep":
+        session.study().results = [it for it in named.values() if it.embedding is not None]
+    with failures:
+        results.show_refusals(entries)
     with progress:
         checks = [] if tab == "sweep" else verdict_tab.stability(data, entries)
     if has_panels:
@@ -64,7 +69,7 @@ else:
         if has_panels:
             questions.toolbar(selection)
         elif tab == "columns":
-            explained = columns_tab.choose(data, entries)
+            explained = columns_tab.choose(data, titled)
         elif tab == "verdict":
             verdict_tab.offer_stability()
         elif tab == "scores":
@@ -95,7 +100,7 @@ else:
         elif tab == "shepard":
             shepard_tab.draw(data, entries)
         else:
-            measure = sweep_tab.draw(selection, entries, display)
+            measure = sweep_tab.draw(selection, entries, display, setting)
 
     with below:
         if tab == "scores":

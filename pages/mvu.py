@@ -17,8 +17,9 @@ from mvu_app.features.mvu import (
     status,
     unfolding_tab,
 )
-from mvu_app.features.mvu.tasks import N_COMPONENTS, ModelChoice
+from mvu_app.features.mvu.tasks import ModelChoice
 from mvu_app.features.mvu.view import View, choose_color
+from mvu_app.fits.tasks import N_COMPONENTS
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import controls, messages, theme
 
@@ -67,7 +68,7 @@ with st.sidebar:
             "Dimensions", "dims", 1, N_COMPONENTS, 2, help="Downloads hold all; three are drawn."
         )
         tension = controls.toggle("Colour the graph by tension", "tension")
-choice = ModelChoice(arguments | {"metric": data.metric}, repair, edits.current(data))
+choice = ModelChoice(arguments, repair, edits.current(data))
 
 theme.heading("Maximum Variance Unfolding", "Pull the points apart; keep neighbours together.")
 tab = controls.tabs(TABS)
@@ -99,16 +100,16 @@ with st.container(horizontal=True, vertical_alignment="center"):
         questions.toolbar(selection)
     edits.undo_buttons(choice.edits)
     if view and view.result:
-        model, call = view.result.model, choice.source(dimensions)
+        model, run = view.result.model, choice.run(n_components=dimensions)
         download_panel(
             data,
             {"MVU": model.embedding_[:, :dimensions]},
             kernel=lambda: model.kernel_,
-            snippet={"MVU": call},
+            snippet={"MVU": run},
             key="mvu",
         )
         if not selection:
-            unfolding_tab.save_button(view, f"{call}. {model.report_.message}")
+            unfolding_tab.save_button(view, f"{run.source(data)}. {model.report_.message}")
 if selection:
     questions.explain(selection)
 own_notes = view.result.model.notes_ if view and view.result else graph.notes if graph else ()

@@ -1,7 +1,9 @@
 """The bytes of each download."""
 
 import io
+import re
 from collections.abc import Callable, Mapping
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -9,10 +11,16 @@ import pandas as pd
 from mvu_app.ui.frames import table_file
 from mvu_engine.datasets import Dataset
 from mvu_engine.errors import InputError
-from mvu_engine.tables import Prepared, Table, table_from_frame
+from mvu_engine.tables import Prepared, Table, as_dataset, table_from_frame
 from mvu_engine.tables.writer import check_format, written_columns
 from mvu_engine.validation import dense
 from mvu_engine.wording import distinct_names
+
+
+def stem_of(data: Dataset) -> str:
+    """What the names of its downloads start with."""
+    stem = PurePath(data.title).stem if data.is_table else data.name
+    return re.sub(r"[^\w-]+", "_", stem)[:60].strip("_") or "table"
 
 
 def feature_columns(data: Dataset) -> list[str]:
@@ -21,7 +29,7 @@ def feature_columns(data: Dataset) -> list[str]:
 
 def refusal(data: Dataset | Prepared, n_added: int, format: str) -> str:
     """Why the rows cannot be written in this format, or nothing."""
-    if isinstance(data, Prepared):
+    if (data := as_dataset(data)).table is not None:
         n_rows, n_columns = len(data.table), len(written_columns(data.table))
     else:
         n_rows, n_columns = data.n_rows, data.X.shape[1] + len(_known_columns(data))
@@ -38,9 +46,11 @@ def rows_file(
     format: str,
     only: np.ndarray | None = None,
 ) -> bytes:
-    """Every row with the `added` columns, or `only` some of the embedded rows."""
-    if isinstance(data, Prepared):
-        table, kept = data.table, data.rows
+    """Every row with its groups and the `added` columns, or `only` some of the embedded rows."""
+    data = as_dataset(data)
+    added = {name: it if only is None else it[only] for name, it in data.added.items()} | {**added}
+    if data.table is not None:
+        table, kept = data.table, data.ids
     else:
         table, kept = _as_table(data), np.arange(data.n_rows)
     if only is not None:

@@ -4,16 +4,18 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
-from pathlib import Path, PurePath
+from pathlib import Path
 
 import numpy as np
 import streamlit as st
 
 from mvu_app.downloads import files
 from mvu_app.downloads.snippet import script
+from mvu_app.downloads.study_file import save_study_button
 from mvu_app.ui import text
 from mvu_app.upload import upload_of
 from mvu_engine.datasets import Dataset
+from mvu_engine.run import Run
 from mvu_engine.tables import Prepared
 from mvu_engine.tables.writer import coordinate_columns
 
@@ -26,10 +28,11 @@ def download_panel(
     embeddings: Mapping[str, np.ndarray],
     *,
     kernel: Callable[[], np.ndarray] | None = None,
-    snippet: str | Mapping[str, str] | None = None,
+    snippet: str | Mapping[str, Run | str] | None = None,
     new_rows: Prepared | None = None,
     columns: Mapping[str, np.ndarray] | None = None,
     key: str,
+    with_study: bool = True,
 ) -> None:
     """Draw one small button that opens the page's downloads.
 
@@ -40,16 +43,16 @@ def download_panel(
     data : the page's data as `current_data` gave it.
     embeddings : by name, (n, k) coordinates. One gives dim1, dim2; several give "NAME dim1".
     kernel : builds the (n, n) kernel.
-    snippet : by name, the constructor call of each embedding, as ``Method.source`` writes it;
+    snippet : by name, the run of each embedding;
         or Python code that goes on from ``data`` (the Dataset) and ``X``. Imports from
         mvu_engine and the lines that load the data are added.
     new_rows : a second table's rows, if the embeddings are of those instead.
     columns : by name, further (n,) numbers or flags to write after the coordinates.
+    with_study : also offer Save study.
     """
     upload = upload_of(data)
-    prepared = new_rows or (upload.prepared if upload else None)
-    stem = PurePath(prepared.dataset.title).stem if prepared else data.name
-    stem = re.sub(r"[^\w-]+", "_", stem)[:60].strip("_") or "table"
+    rows = new_rows.dataset if new_rows else data
+    stem = files.stem_of(rows)
 
     def offer(label: str, suffix: str, build: Callable[[], bytes | str], refusal: str = "") -> None:
         st.download_button(
@@ -68,8 +71,8 @@ def download_panel(
             added = coordinate_columns(embeddings) | dict(columns or {})
             with st.container(horizontal=True):
                 for label, format in (("CSV", "csv"), ("Excel workbook", "xlsx")):
-                    build = partial(files.rows_file, prepared or data, added, format)
-                    refusal = files.refusal(prepared or data, len(added), format)
+                    build = partial(files.rows_file, rows, added, format)
+                    refusal = files.refusal(rows, len(added), format)
                     offer(label, f"embedding.{format}", build, refusal)
         if kernel is not None or snippet:
             st.caption("To carry on elsewhere")
@@ -83,6 +86,9 @@ def download_panel(
                 if snippet:
                     build_script = partial(script, data, snippet, upload, f"{stem}-embedding.csv")
                     offer("Python script", "script.py", build_script)
+        if with_study:
+            st.caption("To go on here later")
+            save_study_button(f"{key}_study")
         st.caption("Figures, as they are on screen")
         _figure_buttons(stem, key)
 

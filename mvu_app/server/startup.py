@@ -17,11 +17,12 @@ from mvu_app.jobs.session import scheduler
 from mvu_app.jobs.worker import preload
 from mvu_app.server import hosts
 from mvu_app.server.streamlit_patches import adapt_libraries, forget_closed_tabs, send_without_delay
+from mvu_app.upload.cookie import BrowserCookie
 
 # The router must not lie beside pages/, or a cold deep link runs its page without the router.
 ROUTER = Path(__file__).resolve().parents[1] / "shell" / "router.py"
 
-MIDDLEWARE = [Middleware(hosts.ExplainRefusal)]
+MIDDLEWARE = [Middleware(hosts.ExplainRefusal), Middleware(BrowserCookie)]
 
 _SWEEP_SECONDS = 15
 

@@ -27,6 +27,7 @@ def adapt_libraries() -> None:
     _never_look_up_our_address()
     _keep_downloads_longer()
     _hash_whole_downloads()
+    _renew_overruled_widgets()
     if not _downloads_are_told_apart():
         raise RuntimeError(
             "This version of Streamlit could serve one visitor's download to another. "
@@ -108,6 +109,22 @@ def _hash_whole_downloads() -> None:
         return digest.hexdigest()
 
     _replace(memory_media_file_storage, "_calculate_file_id", file_id)
+
+
+@_optional("In a slow browser, a control may keep a value that the page has changed.")
+def _renew_overruled_widgets() -> None:
+    """Streamlit knows a widget by its key alone, and the key must stay the link's parameter."""
+    from streamlit.elements.lib import utils
+
+    from mvu_app.ui.controls import generation
+
+    usual = utils._compute_element_id
+
+    def element_id(element_type: str, user_key: str | None = None, **traits: Any) -> str:
+        renewed = {"generation": count} if user_key and (count := generation(user_key)) else {}
+        return usual(element_type, user_key, **traits, **renewed)
+
+    _replace(utils, "_compute_element_id", element_id)
 
 
 @_optional("Its handling of downloads cannot be checked.")

@@ -25,7 +25,7 @@ def open_step(page: str) -> str | None:
         return lesson.page
     del st.session_state[_WANTED]
     view = dict(parse_qsl(lesson.steps[number - 1].view))
-    url.replace(view | {"lesson": name} | ({"part": str(number)} if number > 1 else {}))
+    url.borrow(view | {"lesson": name} | ({"part": str(number)} if number > 1 else {}))
     return None
 
 
@@ -70,7 +70,7 @@ def card() -> None:
             label, following = "Next lesson", (dict(pairwise(LESSONS)).get(name, ""), 1)
         if following[0]:
             st.button(label, "lesson_next", type="primary", on_click=_want, args=following)
-        st.button("End", key="lesson_end", on_click=url.replace, args=({},))
+        st.button("End", key="lesson_end", on_click=url.give_back)
 
 
 def _current() -> tuple[str, int] | None:

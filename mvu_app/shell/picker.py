@@ -8,18 +8,20 @@ import streamlit as st
 from cachetools import LRUCache, cached
 from streamlit.delta_generator import DeltaGenerator
 
+from mvu_app import session
+from mvu_app.shell import own_data
 from mvu_app.ui import controls, text, url
-from mvu_app.upload import upload_of, upload_panel
+from mvu_app.upload import panel
+from mvu_app.upload.state import Upload
 from mvu_engine.datasets import DATASETS, Dataset, load_dataset
+from mvu_engine.datasets.dataset import TABLE
 from mvu_engine.errors import InputError
 
 SIZES = (10, 25, 50, 100, 150, 200, 300, 400, 600, 800, 1_000, 1_500, 2_000, 3_000, 5_000)
 SIZES_BEYOND = (10_000, 20_000, 50_000, 100_000)
 CACHE_BYTES = 256 * 2**20
-_UPLOAD, _EXAMPLE = "upload", "example"
+_EXAMPLE = "example"
 _DRAWING = ("n", "noise", "seed", "sampling")
-_POSITIONS = ("first", "second", "boundary", "onset", "row")  # of rows and columns
-_TIED_TO_DATA = (*_DRAWING, "metric", "k", "color", "repair", "lesson", "part", *_POSITIONS)
 
 _METRICS = {
     "euclidean": "Euclidean",
@@ -27,11 +29,13 @@ _METRICS = {
     "correlation": "Correlation",
     "manhattan": "Manhattan",
     "jaccard": "Jaccard",
+    "braycurtis": "Bray-Curtis",
 }
 _METRIC_HELP = (
     "How the distance between two rows is measured. Cosine compares their directions, which suits "
     "word counts and text embeddings. Correlation first subtracts each row's mean. Manhattan adds "
-    "up the differences. Jaccard compares which columns are not zero."
+    "up the differences. Jaccard compares which columns are not zero. Bray-Curtis compares "
+    "abundances, such as counts of species."
 )
 
 _load = cached(LRUCache(CACHE_BYTES, getsizeof=lambda data: 2 * data.X.nbytes), lock=Lock())(
@@ -39,27 +43,34 @@ _load = cached(LRUCache(CACHE_BYTES, getsizeof=lambda data: 2 * data.X.nbytes), 
 )
 
 
+class NotReady(Exception):
+    """Ends a page whose data is being read or cannot be used. The picker has said which."""
+
+
 @dataclass
 class _Picker:
     """What the picker knows during one run of the script."""
 
     place: DeltaGenerator
-    upload: Dataset | None
-    data: Dataset | None = None
+    notices: DeltaGenerator
+    upload: Upload | None
+    work: session.Work | None = None
 
 
 def prepare() -> None:
-    """Keep the picker's place in the sidebar and take any upload. The router calls this."""
-    place = st.sidebar.container()
-    metric, is_chosen = url.read("metric") or "", url.read("data") == _UPLOAD
+    """Keep the picker's places on the page, and take any upload. The router calls this."""
+    place, notices = st.sidebar.container(), st.container(key="data_notices")
     with st.sidebar:
-        upload = upload_panel(metric if is_chosen and metric in _METRICS else "euclidean")
-    previous = st.session_state.get("picker_state")
-    if upload is not None and _outline(upload) != _outline(previous and previous.upload):
-        url.forget(*_TIED_TO_DATA)
-        url.write("data", _UPLOAD)
-        url.write("metric", upload.metric if upload.metric != "euclidean" else None)
-    st.session_state["picker_state"] = _Picker(place, upload)
+        upload = panel.upload_panel(notices)
+    if upload and upload.is_unshown and upload.work:
+        upload.is_unshown = False
+        own_data.show_opened(upload)
+    elif upload is None and url.read("data") == TABLE:
+        with notices:
+            own_data.say_lost()
+    elif upload is None:
+        url.write("study", None)
+    st.session_state["picker_state"] = _Picker(place, notices, upload)
 
 
 def current_data(
@@ -74,37 +85,36 @@ def current_data(
 
     The example is a built-in name, drawn with the keywords given, or a ready Dataset; it may
     differ from tab to tab. The first call of a run draws the picker, and later calls return the
-    same data whatever their arguments. A page that never calls this shows no picker.
+    same data whatever their arguments. `session.study()` is then its study.
+    A page that never calls this shows no picker.
     """
     state: _Picker = st.session_state["picker_state"]
-    if state.data is None:
+    if state.work is None:
         drawing = {"n": n_samples, "noise": noise, "seed": seed, "sampling": sampling}
         with state.place:
-            state.data = _pick(example, drawing, state.upload)
+            state.work = _pick(example, drawing, state)
+        session.begin(state.work)
+        with state.notices:
+            own_data.say_subset(state.work)
         url.publish()
-    return state.data
+    return state.work.study.data
 
 
 def is_example() -> bool:
-    """Whether the page's own example is showing, since the user has chosen no data."""
-    return url.read("data") is None
+    """Whether the page's own example is showing, since no data is chosen or it is lost."""
+    is_lost = url.read("data") == TABLE and st.session_state["picker_state"].upload is None
+    return url.read("data") is None or is_lost
 
 
-def _outline(upload: Dataset | None) -> object:
-    return None if upload is None else (upload.title, upload.X.shape)
-
-
-def _pick(example: str | Dataset, drawing: dict[str, Any], upload: Dataset | None) -> Dataset:
-    titles = {name: entry.title for name, entry in DATASETS.items()}
+def _pick(example: str | Dataset, drawing: dict[str, Any], state: _Picker) -> session.Work:
+    upload, titles = state.upload, {name: entry.title for name, entry in DATASETS.items()}
     if upload is not None:
-        titles = {_UPLOAD: f"Your file: {text.shorten(upload.title)}"} | titles
-    if url.read("data") not in titles:
-        if url.read("data") == _UPLOAD:
-            st.caption("No table is uploaded, so this page shows its own example.")
+        titles = {TABLE: f"Your file: {text.shorten(upload.name)}"} | titles
+    if url.read("data") not in (*titles, TABLE):
         url.write("data", None)
     if isinstance(example, Dataset):
         titles = {_EXAMPLE: example.title} | titles
-    elif is_example() and any(url.read(name) is not None for name in (*_DRAWING, "metric")):
+    elif url.read("data") is None and any(url.read(name) for name in (*_DRAWING, "metric")):
         # Adjusting an example is choosing it, just as it stands.
         url.write("data", example)
         for name, value in drawing.items():
@@ -113,27 +123,38 @@ def _pick(example: str | Dataset, drawing: dict[str, Any], upload: Dataset | Non
     if not is_example():
         drawing = {"n": None, "noise": 0.0, "seed": 0, "sampling": "even"}
 
+    def turn_to(name: str) -> None:
+        if name == TABLE and upload is not None:
+            panel.choose(upload)
+        else:
+            url.turn_to(None)
+
     default = _EXAMPLE if isinstance(example, Dataset) else example
     entry = DATASETS.get(url.read("data") or default)
     name = controls.choice(
-        "Data set",
-        "data",
-        titles,
-        default,
-        resets=_TIED_TO_DATA,
-        help=entry and entry.description,
+        "Data set", "data", titles, default, before=turn_to, help=entry and entry.description
     )
-    if name == _UPLOAD and upload is not None:
-        _metric(upload)
-        if (source := upload_of(upload)) and source.metric_problem:
-            raise InputError(source.metric_problem)
-        return upload
+    if name == TABLE and upload is not None:
+        return _uploaded(upload, state.notices)
     if name == _EXAMPLE and isinstance(example, Dataset):
-        return example
+        return session.example(example)
     data = _adjusted(name, drawing)
     if data.metric != "euclidean":
         st.caption(f"Metric: {_METRICS[data.metric]}")
-    return data
+    return session.example(data)
+
+
+def _uploaded(upload: Upload, notices: DeltaGenerator) -> session.Work:
+    if upload.data is not None and upload.table is not None:
+        _metric(upload.data)
+    if upload.problem and not upload.is_busy:
+        with notices:
+            own_data.say_unusable(upload)
+    if upload.is_busy or upload.problem or upload.work is None:
+        raise NotReady
+    if upload.metric_problem:
+        raise InputError(upload.metric_problem)
+    return upload.work
 
 
 def _metric(data: Dataset) -> str:
@@ -141,7 +162,7 @@ def _metric(data: Dataset) -> str:
     if data.metric == "precomputed":
         url.write("metric", None)
         return data.metric
-    return controls.choice("Metric", "metric", _METRICS, help=_METRIC_HELP)
+    return controls.choice("Metric", "metric", _METRICS, data.metric, help=_METRIC_HELP)
 
 
 def _adjusted(name: str, drawing: dict[str, Any]) -> Dataset:
@@ -176,8 +197,8 @@ def _adjusted(name: str, drawing: dict[str, Any]) -> Dataset:
         st.button(
             "Back to each page's example",
             key="forget_data",
-            on_click=url.forget,
-            args=("data", *_TIED_TO_DATA),
+            on_click=url.turn_to,
+            args=(None,),
             disabled=is_example(),
         )
     return data if metric == data.metric else replace(data, metric=metric)

@@ -38,6 +38,8 @@ with jobs.page_run():
     lesson_card.card()
     try:
         page.run()
+    except picker.NotReady:
+        pass
     except InputError as error:
         st.error(text.markdown(error))
 url.publish()

@@ -35,12 +35,12 @@ def choice(
     default: str | None = None,
     *,
     style: Literal["select", "buttons", "radio"] = "select",
-    resets: Sequence[str] = (),
+    before: Callable[[Any], None] | None = None,
     **extra: Any,
 ) -> str:
     """One of `options`; the first by default. Buttons and radios read labels as Markdown.
 
-    A change returns the parameters named in `resets` to their defaults.
+    `before` is called with a new choice, before that is written to the URL.
     """
     labels = _labels(options)
     values = list(labels)
@@ -52,10 +52,10 @@ def choice(
     if name in st.session_state and shown != labels[value]:
         st.session_state[name] = None
     if style == "buttons":
-        extra |= _bind(name, value, default, {"default": value}, resets, values)
+        extra |= _bind(name, value, default, {"default": value}, before, values)
         st.segmented_control(label, values, required=True, **extra)
     else:
-        extra |= _bind(name, value, default, {"index": values.index(value)}, resets, values)
+        extra |= _bind(name, value, default, {"index": values.index(value)}, before, values)
         widget: Any = st.radio if style == "radio" else st.selectbox
         widget(label, values, **extra)
     return value
@@ -68,6 +68,7 @@ def choices(
     default: Sequence[str],
     *,
     style: Literal["select", "buttons"] = "select",
+    before: Callable[[Any], None] | None = None,
     **extra: Any,
 ) -> list[str]:
     """Any number of `options`, possibly none. The URL joins them with commas."""
@@ -75,7 +76,7 @@ def choices(
     written = url.read(name)
     wanted = default if written is None else written.split(",")
     value = [item for item in dict.fromkeys(wanted) if item in labels]
-    extra |= _bind(name, value, list(default), {"default": value})
+    extra |= _bind(name, value, list(default), {"default": value}, before)
     widget: Callable[..., Any] = st.multiselect
     if style == "buttons":
         widget = partial(st.pills, selection_mode="multi")
@@ -141,13 +142,14 @@ def tabs(options: Options, name: str = "tab") -> str:
     values = {label: value for value, label in labels.items()}
     first = next(iter(labels))
     value = str(url.read(name) if url.read(name) in labels else first)
-    st.session_state[name] = labels[value]
+    is_live = _show(name, labels[value])
+
+    def changed() -> None:
+        if is_live():
+            _store(name, values.get(st.session_state[name], first), first)
+
     with st.container(key=f"tab_row_{name}"):
-        st.tabs(
-            list(values),
-            key=name,
-            on_change=lambda: _store(name, values.get(st.session_state[name], first), first),
-        )
+        st.tabs(list(values), key=name, default=labels[value], on_change=changed)
     return value
 
 
@@ -176,25 +178,42 @@ def _read_number(name: str, low: Number, high: Number, default: Number) -> Numbe
     return type(low)(min(max(value if math.isfinite(value) else default, low), high))
 
 
+def generation(name: str) -> int:
+    """How often the page has overruled this widget. The server makes it part of its identity."""
+    return st.session_state.get(f"{name}:generation", 0)
+
+
+def _show(name: str, value: object) -> Callable[[], bool]:
+    """Make a widget show `value`. Returns a test of whether it is still the widget on the page.
+
+    A slow browser can miss a new value, and later report the old one as if the user had chosen it.
+    So a widget that is overruled becomes a new widget, and the old one is no longer heard.
+    """
+    # Forcing the value on every run would undo a drag that is still under way.
+    if st.session_state.get(name, value) != value:
+        st.session_state[name] = value
+        st.session_state[f"{name}:generation"] = generation(name) + 1
+    own = generation(name)
+    return lambda: generation(name) == own
+
+
 def _bind(
     name: str,
     value: object,
     default: object,
     initial: dict[str, Any],
-    resets: Sequence[str] = (),
+    before: Callable[[Any], None] | None = None,
     options: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Keywords that make a widget show `value` and report its changes to the URL."""
-    # Forcing the value on every run would undo a drag that is still under way.
-    if st.session_state.get(name, value) != value:
-        st.session_state[name] = value
-        initial = {}
+    is_live = _show(name, value)
 
     def changed() -> None:
         # A browser reports a choice by its label. One that has just been renamed is no choice.
-        if options and st.session_state[name] not in options:
+        if not is_live() or (options and st.session_state[name] not in options):
             return
-        url.forget(*resets)
+        if before:
+            before(st.session_state[name])
         _store(name, st.session_state[name], default)
 
     return {"key": name, "on_change": changed, **initial}

@@ -10,19 +10,16 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mvu_engine.viewer import colors
+
+BLUE, ORANGE, GREEN, PINK = colors.BLUE, colors.ORANGE, colors.GREEN, colors.PINK
+SKY, VERMILION, GREY, ALERT = colors.SKY, colors.VERMILION, colors.GREY, colors.ALERT
+CLASSES, SEQUENTIAL, DIVERGING = colors.CLASSES, colors.SEQUENTIAL, colors.DIVERGING
+
 ASSETS = Path(__file__).parent / "assets"
 
-# Okabe and Ito's colours, with Tol's wine, olive and violet in place of black and pale yellow.
-BLUE, ORANGE, GREEN, PINK, SKY = "#1F83C4", "#E69F00", "#009E73", "#CC79A7", "#56B4E9"
-VERMILION, GREY = "#D55E00", "#8C929C"
-CLASSES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, "#7F62C9", "#A5A533", "#A83A68", GREY)
-ALERT = "#E8322B"
-"""For what is wrong, such as short circuits."""
 FAINT = "rgba(140, 146, 156, 0.4)"
 """For edges, guides and whatever else is only context."""
-# Viridis without its two ends, which vanish on black and on white.
-SEQUENTIAL = ("#54429B", "#3D63A3", "#2A859B", "#21A585", "#58BF5E", "#A3CC2C", "#E8C51A")
-DIVERGING = (BLUE, "#8FBBDA", "#D9DBDE", "#E6A877", VERMILION)
 
 HEIGHT = 440
 """The tallest figure that fits under a heading and a row of tabs at 1280 × 720."""
@@ -32,7 +29,7 @@ def apply() -> None:
     """Style the page, and keep every 3-D chart's camera where the user leaves it."""
     style, *scripts = (
         (ASSETS / name).read_text("utf-8")
-        for name in ("page.css", "keep_camera.js", "fit_stage.js")
+        for name in ("page.css", "one_entry.js", "keep_camera.js", "fit_stage.js")
     )
     st.logo(ASSETS / "logo.svg", icon_image=ASSETS / "icon.svg", size="medium")
     st.html(f"<style>{style}</style>")

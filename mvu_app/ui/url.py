@@ -3,6 +3,9 @@
 The session holds the truth, since the address that a browser sends can lag behind quick clicks.
 The address is read when someone arrives by a link or by Back or Forward, and written otherwise.
 Streamlit's own ``bind`` is not used: it stores labels, so rewording one would break links.
+
+Each page's settings belong to the data that they were made for. Other data starts afresh, with
+only the `CARRIED` ones.
 """
 
 from collections.abc import Mapping
@@ -11,18 +14,26 @@ from dataclasses import dataclass, field
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-SHARED = ("data", "n", "noise", "seed", "sampling", "metric")
+SHARED = ("data", "study", "n", "noise", "seed", "sampling", "metric")
 """Parameters that follow the user from page to page. All others belong to one page."""
+CARRIED = frozenset(
+    {"tab", "methods", "method", "setting", "ks", "values", "measure", "show", "map", "form", "cut"}
+    | {"isometry", "solver", "stiffness", "dims", "tension", "truth", "printed", "explain", "log"}
+)
+"""Choices of what to do, which mean the same for any data."""
+
+Pages = dict[str, dict[str, str]]
 
 
 @dataclass
 class _Settings:
-    page: str | None = None
+    page: str = ""
     shared: dict[str, str] = field(default_factory=dict)
-    by_page: dict[str | None, dict[str, str]] = field(default_factory=dict)
+    pages: Pages = field(default_factory=dict)
+    set_aside: tuple[dict[str, str], Pages] | None = None
 
     def holder(self, name: str) -> dict[str, str]:
-        return self.shared if name in SHARED else self.by_page.setdefault(self.page, {})
+        return self.shared if name in SHARED else self.pages.setdefault(self.page, {})
 
 
 def _settings() -> _Settings:
@@ -36,6 +47,10 @@ def enter(page: str) -> None:
     settings.page = page
     if followed_link or getattr(get_script_run_ctx(), "is_history_navigation", False):
         replace(st.query_params.to_dict())
+
+
+def page() -> str:
+    return _settings().page
 
 
 def read(name: str) -> str | None:
@@ -53,19 +68,50 @@ def write(name: str, text: str | None) -> None:
 
 
 def forget(*names: str) -> None:
-    """Return parameters to their defaults on every page."""
-    settings = _settings()
-    for holder in (settings.shared, *settings.by_page.values()):
-        for name in names:
-            holder.pop(name, None)
+    """Return parameters of this page, or shared ones, to their defaults."""
+    for name in names:
+        write(name, None)
 
 
 def replace(values: Mapping[str, str]) -> None:
     """Make these the only settings of this page, shared ones included."""
     settings = _settings()
-    settings.shared, settings.by_page[settings.page] = {}, {}
+    if any(values.get(name) != settings.shared.get(name) for name in ("data", "study")):
+        turn_to(None)
+    settings.shared, settings.pages[settings.page] = {}, {}
     for name, text in values.items():
         write(name, text)
+
+
+def turn_to(data: str | None, pages: Pages | None = None) -> None:
+    """Choose other data: with the settings that were made for it, or else with a fresh start."""
+    settings = _settings()
+    carried = {
+        page: {name: text for name, text in own.items() if name in CARRIED}
+        for page, own in settings.pages.items()
+    }
+    settings.pages = carried if pages is None else {page: dict(it) for page, it in pages.items()}
+    settings.shared = {name: text for name, text in settings.shared.items() if name == "study"}
+    write("data", data)
+
+
+def pages() -> Pages:
+    """Every page's settings for the present data. It is the live object, until `turn_to`."""
+    return _settings().pages
+
+
+def borrow(values: Mapping[str, str]) -> None:
+    """Show this page with these settings alone, and keep the user's own for `give_back`."""
+    settings = _settings()
+    settings.set_aside = settings.set_aside or (settings.shared, settings.pages)
+    settings.shared, settings.pages = {}, {}
+    replace(values)
+
+
+def give_back() -> None:
+    """Return every page to what it showed before the first `borrow`."""
+    settings = _settings()
+    (settings.shared, settings.pages), settings.set_aside = settings.set_aside or ({}, {}), None
 
 
 def shared() -> dict[str, str]:
@@ -76,7 +122,7 @@ def shared() -> dict[str, str]:
 def parameters() -> dict[str, str]:
     """This page's settings that are not at their defaults, shared ones included."""
     settings = _settings()
-    return settings.shared | settings.by_page.get(settings.page, {})
+    return settings.shared | settings.pages.get(settings.page, {})
 
 
 def publish() -> None:

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from mvu_app.ui import text
-from mvu_app.upload.state import ROLES, Upload
+from mvu_app.upload.reading import ROLES
+from mvu_app.upload.state import Upload
 from mvu_engine import wording
-from mvu_engine.tables import Table
+from mvu_engine.tables import READ_ARGUMENTS, Table
 
 _MAX_BUTTONS = 3
 
@@ -23,15 +24,17 @@ def show_guesses(upload: Upload, key: str) -> None:
         badge = ":orange-badge[Check]" if is_doubt else ":gray-badge[Guess]"
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(f"{badge} :small[{text.markdown(note)}]", width="content")
-            for at, (words, arguments) in enumerate(switches.items()):
-                st.button(
-                    f":primary[:small[{text.markdown(words)}]]",
-                    key=f"{key}_switch_{number}_{at}",
-                    on_click=upload.change,
-                    args=(arguments,),
-                )
+            show_switches(upload, note, f"{key}_switch_{number}")
     if plain:
         st.caption("\n".join(plain))
+
+
+def show_switches(upload: Upload, note: str | None, key: str) -> None:
+    """A button for each way of overruling a guess, or of mending a refusal."""
+    for at, (words, arguments) in enumerate(getattr(note, "switches", {}).items()):
+        if not (upload.is_saved and READ_ARGUMENTS & set(arguments)):
+            label = f":primary[:small[{text.markdown(words)}]]"
+            st.button(label, key=f"{key}_{at}", on_click=upload.change, args=(arguments,))
 
 
 def column_guesses(upload: Upload) -> list[str]:

@@ -1,117 +1,221 @@
 """The file field, and a line on what was read."""
 
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from mvu_app import session
 from mvu_app.ui import text, url
+from mvu_app.upload import OPENED_AT_START, keeping
 from mvu_app.upload.preview import preview
 from mvu_app.upload.state import Upload
 from mvu_engine import wording
 from mvu_engine.datasets import Dataset
+from mvu_engine.datasets.dataset import TABLE
+from mvu_engine.limits import METRICS
 from mvu_engine.tables import formats, limits
 
-_MAIN = "upload"
-_HELP = (
-    f"{formats.describe()}.\n\nUp to {limits.MAX_MEGABYTES} MB and {limits.MAX_ROWS:,} rows. "
-    "The file stays in the server's memory for your visit, and nobody else can see it."
+_CHOSEN_METRICS = set(METRICS) - {"precomputed"}
+_MAIN, _STATE = "upload", "upload_state"
+_LIMITS = (
+    f"Up to {limits.MAX_MEGABYTES} MB and {limits.MAX_ROWS:,} rows. The file stays in the "
+    "server's memory for your visit, and nobody else can see it."
 )
 
 
-def upload_panel(metric: str = "euclidean") -> Dataset | None:
-    """Draw the upload field. Return the uploaded rows, ready to embed under this metric.
+def upload_panel(main: DeltaGenerator) -> Upload | None:
+    """Draw the upload field, and return the visitor's file. Progress is drawn in `main`."""
+    if _STATE not in st.session_state:
+        st.session_state[_STATE] = None
+        _arrive()
+    with st.container(key=_MAIN):
+        how = f"{formats.describe()}; or a saved study (.mvu).\n\n{_LIMITS}"
+        if file := _new_file("Or upload a table or a study", _MAIN, how, _remove):
+            _take(*file)
+        upload: Upload | None = st.session_state[_STATE]
+        if upload is None:
+            return None
+        _follow_the_link(upload)
+        if not upload.in_preview:
+            with main:
+                upload.update(_MAIN)
+        _describe(upload, _MAIN)
+    if upload.in_preview:
+        preview(upload, _MAIN, lambda: _empty(_MAIN, _remove))
+    return upload
 
-    Where the metric cannot measure them they stay Euclidean, and `Upload.metric_problem` says why.
+
+def second_table(label: str, key: str, resets: Sequence[str] = ()) -> Upload | None:
+    """Draw a field for a further table, which belongs to the page's study. Return it once read.
+
+    `resets` names the link's parameters that count its rows, and so go when the file does.
     """
-    upload: Upload | None = st.session_state.get(f"{_MAIN}_state")
-    if upload is not None and upload.metric != metric:
-        upload.change({"metric": metric})
-    upload = _field("Or upload a table", _MAIN, as_dataset=True)
-    return upload.prepared.dataset if upload and upload.prepared else None
+    held = session.work().held
 
+    def remove() -> None:
+        held.pop(key, None)
+        url.forget(*resets)
 
-def second_table(label: str, key: str) -> Upload | None:
-    """Draw a field for a further table, with its own preview, and return it once it is read.
-
-    To use it as new rows for an uploaded `data`: ``data.source.apply(upload.table)``.
-    """
-    upload = _field(label, key, as_dataset=False)
-    return upload if upload and upload.table is not None else None
+    with st.container(key=key):
+        # Each study has a field of its own, so that none shows a file that is not in use.
+        field = f"{key}_{id(session.work())}"
+        if file := _new_file(label, field, f"{formats.describe()}.\n\n{_LIMITS}", remove):
+            remove()
+            held[key] = Upload.of(*file, as_dataset=False)
+        upload: Upload | None = held.get(key)
+        if upload is None:
+            return None
+        if not upload.in_preview:
+            upload.update(key)
+        _describe(upload, key)
+        if st.session_state[_widget(field)] is None:  # A field forgets its file when it is hidden.
+            st.button("Remove the file", f"{key}_forget", on_click=remove, width="stretch")
+    if upload.in_preview:
+        preview(upload, key, lambda: _empty(field, remove))
+    return upload if upload.table is not None and not upload.is_busy else None
 
 
 def upload_of(data: Dataset) -> Upload | None:
     """The upload that a page's data comes from, if any."""
-    upload: Upload | None = st.session_state.get(f"{_MAIN}_state")
-    return upload if upload and upload.prepared and upload.prepared.dataset.X is data.X else None
+    upload: Upload | None = st.session_state.get(_STATE)
+    return upload if upload and upload.work and upload.work.study.data.X is data.X else None
 
 
 def row_numbers(data: Dataset) -> np.ndarray:
-    """(n,) each row's number, from 1. An upload's count the rows left out of the embedding."""
-    upload = upload_of(data)
-    return 1 + (upload.prepared.rows if upload and upload.prepared else np.arange(data.n_rows))
+    """(n,) each row's number, from 1, counting the rows that are not embedded."""
+    return 1 + data.ids
 
 
-def _field(label: str, key: str, as_dataset: bool) -> Upload | None:
-    # A file field cannot be emptied, only replaced by one with a new key.
-    widget = f"{key}_file_{st.session_state.get(f'{key}_removals', 0)}"
+def give_up(upload: Upload) -> None:
+    """Drop an upload that cannot be used, for the one that it was to replace."""
+    _empty(_MAIN, _remove)
+    if earlier := upload.replaced:
+        st.session_state[_STATE] = earlier
+        choose(earlier)
 
-    def take() -> None:
-        file = st.session_state[widget]
-        st.session_state[f"{key}_state"] = file and Upload(file.name, file.getvalue(), as_dataset)
-        if as_dataset:
-            url.forget("metric")
 
-    def remove() -> None:
-        st.session_state[f"{key}_state"] = None
-        st.session_state[f"{key}_removals"] = st.session_state.get(f"{key}_removals", 0) + 1
+def choose(upload: Upload) -> None:
+    """Turn the pages to this upload, with the settings that were last made for it."""
+    url.turn_to(TABLE, session.links_of(upload.work.study) if upload.work else None)
+    url.write("study", upload.link)
+    url.write("metric", upload.metric)
 
-    with st.container(key=key):
-        st.file_uploader(
-            label, key=widget, on_change=take, help=_HELP, max_upload_size=limits.MAX_MEGABYTES
-        )
-        upload: Upload | None = st.session_state.get(f"{key}_state")
-        if upload is None:
-            return None
-        if upload.needs_reading or upload.needs_preparing:
-            with st.spinner("Reading the file"):
-                upload.update()
-        if upload.problem:
-            st.error(text.markdown(upload.problem))
-        else:
-            st.caption(_outcome(upload))
-        n_doubts = len(upload.doubts)
-        if st.button(
-            f"Preview: {wording.count(n_doubts, 'thing')} to check"
-            if n_doubts
-            else "Preview and adjust",
-            key=f"{key}_preview",
-            icon=":material/warning:" if n_doubts else None,
-            width="stretch",
-        ):
-            upload.in_preview = True
-    if upload.in_preview:
-        preview(upload, key, remove)
-    return upload
+
+def _arrive() -> None:
+    """A new session takes the upload that its link names, or the study of ``mvu open``."""
+    path = Path(os.environ.get(OPENED_AT_START, ""))
+    if upload := keeping.recall(url.read("study") or ""):
+        st.session_state[_STATE] = upload
+        if url.read("data") == TABLE and upload.work:
+            for page, settings in (session.links_of(upload.work.study) or {}).items():
+                url.pages().setdefault(page, settings)
+    elif path.is_file() and url.read("data") in (None, TABLE) and url.read("lesson") is None:
+        _take(path.name, path.read_bytes())
+
+
+def _take(name: str, raw: bytes) -> None:
+    earlier: Upload | None = st.session_state[_STATE]
+    st.session_state[_STATE] = upload = Upload.of(name, raw, link=keeping.name_in_links(raw))
+    upload.replaced = earlier and (earlier if earlier.work else earlier.replaced)
+    # The file that a link asks for gets the link's view.
+    if earlier or (url.read("data"), url.read("study") or upload.link) != (TABLE, upload.link):
+        choose(upload)
+
+
+def _follow_the_link(upload: Upload) -> None:
+    if url.read("data") == TABLE:
+        if url.read("study") not in (None, upload.link):
+            st.toast("That view was of another file, which is no longer loaded.")
+            choose(upload)
+        wanted = url.read("metric") if url.read("metric") in _CHOSEN_METRICS else None
+        if wanted != upload.metric and not upload.is_unshown:
+            upload.change({"metric": wanted})
+    url.write("study", upload.link)
+    keeping.offer(upload)
+
+
+def _remove() -> None:
+    if upload := st.session_state[_STATE]:
+        keeping.withdraw(upload)
+    st.session_state[_STATE] = None
+    if url.read("data") == TABLE:
+        url.turn_to(None)
+    url.write("study", None)
+
+
+def _widget(key: str) -> str:
+    return f"{key}_file_{st.session_state.get(f'{key}_removals', 0)}"
+
+
+def _empty(key: str, then: Callable[[], None]) -> None:
+    """A file field cannot be emptied, only replaced by one with a new key."""
+    st.session_state[f"{key}_removals"] = st.session_state.get(f"{key}_removals", 0) + 1
+    then()
+
+
+def _new_file(
+    label: str, key: str, help: str, emptied: Callable[[], None]
+) -> tuple[str, bytes] | None:
+    """Draw a file field. Return the name and bytes of its file, the first time that it has it."""
+    widget = _widget(key)
+    file = st.file_uploader(
+        label,
+        key=widget,
+        on_change=lambda: None if st.session_state[widget] else emptied(),
+        help=help,
+        max_upload_size=limits.MAX_MEGABYTES,
+    )
+    # Not in the callback, which is lost if its run is overtaken by the next.
+    if file is None or file.file_id == st.session_state.get(f"{key}_taken"):
+        return None
+    st.session_state[f"{key}_taken"] = file.file_id
+    return file.name, file.getvalue()
+
+
+def _describe(upload: Upload, key: str) -> None:
+    if upload.problem and not upload.as_dataset:
+        st.error(text.markdown(upload.problem))
+    else:
+        # Named, because the page may be showing other data.
+        st.caption(f"{text.markdown(text.shorten(upload.name))}: {_outcome(upload)}.")
+    if upload.is_saved and upload.table is None:
+        return
+    n_doubts = len(upload.doubts)
+    st.button(
+        f"Preview: {wording.count(n_doubts, 'thing')} to check"
+        if n_doubts
+        else "Preview and adjust",
+        key=f"{key}_preview",
+        icon=":material/warning:" if n_doubts else None,
+        width="stretch",
+        on_click=setattr,
+        args=(upload, "in_preview", True),
+    )
 
 
 def _outcome(upload: Upload) -> str:
-    assert upload.table is not None
-    # Named, because the page may be showing other data.
-    name = text.markdown(text.shorten(upload.name))
-    if upload.prepared is None:
-        return f"{name}: {text.markdown(upload.table.summary)}."
-    data = upload.prepared.dataset
+    if upload.needs_reading or upload.problem:
+        return "**cannot be used as it is**" if upload.problem else "not read yet"
+    table, data = upload.table, upload.data
+    if data is None:
+        assert table is not None
+        return text.markdown(table.summary)
     n_rows, n_features = data.X.shape
     features = wording.count(n_features, "feature")
     if data.metric == "precomputed":
-        outcome = f"{upload.table.dialect.layout} among {n_rows:,} samples"
+        outcome = f"{table.dialect.layout if table else 'distances'} among {n_rows:,} samples"
     elif data.image_shape:
         outcome = f"{n_rows:,} images of {data.image_shape[1]} × {data.image_shape[0]} pixels"
-    elif upload.table.dialect.layout == "columns":
+    elif table and table.dialect.layout == "columns":
         outcome = f"{n_rows:,} samples in columns, {features}"
     else:
         outcome = f"{n_rows:,} rows, {features}"
-    if upload.prepared.preparation.scaling != "none":
+    if getattr(data.source, "scaling", "none") != "none":
         outcome += ", scaled"
-    if n_lost := len(upload.table) - n_rows:
+    if table and (n_lost := len(table) - n_rows):
         outcome += f". **{wording.count(n_lost, 'row')} left out**"
-    return f"{name}: {outcome}."
+    return outcome

@@ -10,9 +10,10 @@ import streamlit as st
 from mvu_app.charts.thumbnails import thumbnail
 from mvu_app.ui import text
 from mvu_app.ui.frames import show_frame
-from mvu_app.upload.guesses import show_guesses
+from mvu_app.upload.guesses import show_guesses, show_switches
+from mvu_app.upload.reading import ROLES
 from mvu_app.upload.settings import Settings
-from mvu_app.upload.state import ROLES, Upload
+from mvu_app.upload.state import Upload
 from mvu_engine.tables import Table
 from mvu_engine.tables.writer import written_columns
 
@@ -29,8 +30,8 @@ def preview(upload: Upload, key: str, remove: Callable[[], None]) -> None:
     @st.dialog(text.markdown(text.shorten(upload.name, 70)), width="large", on_dismiss=close)
     def dialog() -> None:
         controls, result = st.columns([2, 3], gap="medium")
-        with result, st.container(), st.spinner("Reading the file"):
-            upload.update()
+        with result, st.container():
+            upload.update(key)
         with controls:
             _controls(upload, key)
             with st.container(horizontal=True):
@@ -59,15 +60,21 @@ def _controls(upload: Upload, key: str) -> None:
     if upload.table is not None:
         with columns:
             settings.columns(upload.table)
-    with file_format:
-        settings.file_format()
-    with labels:
-        settings.labels_file()
+    for tab, draw in ((file_format, settings.file_format), (labels, settings.labels_file)):
+        with tab:
+            if upload.is_saved:
+                st.caption(
+                    "A study keeps its table as it was read. To change that, upload the file."
+                )
+            else:
+                draw()
 
 
 def _result(upload: Upload, key: str) -> None:
     if problem := upload.problem or upload.metric_problem:
         st.error(text.markdown(problem))
+        with st.container(horizontal=True):
+            show_switches(upload, problem, f"{key}_remedy")
     if (table := upload.table) is None:
         return
     st.markdown(f"**{text.markdown(table.summary)}**")

@@ -7,7 +7,8 @@ import streamlit as st
 
 from mvu_app.ui import text
 from mvu_app.upload.guesses import has_feature_choice
-from mvu_app.upload.state import READ_DEFAULTS, Upload, usable_columns
+from mvu_app.upload.reading import READ_DEFAULTS, usable_columns
+from mvu_app.upload.state import Upload
 from mvu_engine.tables import LAYOUTS, Table, limits
 from mvu_engine.tables.code_pages import CODE_PAGES
 from mvu_engine.tables.reader import DECIMAL_MARKS

@@ -1,168 +1,128 @@
-"""An uploaded file, the user's corrections to how it is read, and what comes of them."""
+"""An uploaded file in a visitor's session: its bytes, its corrections, and the work on it."""
 
+import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from mvu_engine.errors import InputError
-from mvu_engine.tables import (
-    READ_ARGUMENTS,
-    Prepared,
-    Table,
-    prepare,
-    read_table,
-    select_columns,
-    sheet_names,
-)
+import numpy as np
 
-ROLES = ("label", "names", "actions")
-READ_DEFAULTS: dict[str, Any] = read_table.__kwdefaults__ or {}
+from mvu_app import jobs
+from mvu_app.session import Work
+from mvu_app.ui import url
+from mvu_app.upload import tasks
+from mvu_app.upload.reading import TREATMENTS, Reading
+from mvu_engine.datasets import Dataset
+from mvu_engine.study import Study, archive
+from mvu_engine.tables import READ_ARGUMENTS, Preparation
+from mvu_engine.tables.preparation import encoder
+
+_BYTES_PER_SECOND = 3e7
 
 
-@dataclass
-class Upload:
-    """A file in the visitor's session.
+@dataclass(eq=False)
+class Upload(Reading):
+    """A table or a saved study.
 
     Attributes
     ----------
-    as_dataset : whether its rows are prepared for embedding, or only read.
-    reading : the arguments of `read_table` that are not at their defaults.
-    labels_file : the name and bytes of a second file that describes the rows.
-    choices : the arguments of `prepare`.
-    ranges : in wide tables, the features as typed text to "include" and to "exclude".
-    metric : what the data picker asks for. A table of distances ignores it.
-    problem : why there is no `table` or no `prepared`.
-    metric_problem : why `prepared` is Euclidean and not under `metric`.
-    needs_reading, needs_preparing : what `update` has to do.
+    link : what links call it.
+    work : its study, once its rows have been prepared.
+    is_saved : it is a saved study, whose table stays as it was read.
+    is_unshown : it is a saved study, and the pages have not yet turned to its view.
+    replaced : the upload before it, which is kept until this one can be used.
     """
 
-    name: str
-    raw: bytes = field(repr=False)
-    as_dataset: bool = True
-    reading: dict[str, Any] = field(default_factory=dict)
-    labels_file: tuple[str, bytes] | None = field(default=None, repr=False)
-    choices: dict[str, Any] = field(default_factory=dict)
-    ranges: dict[str, str] = field(default_factory=dict)
-    metric: str = "euclidean"
-    table: Table | None = None
-    prepared: Prepared | None = None
-    problem: str | None = None
-    metric_problem: str | None = None
-    sheets: tuple[str, ...] = ()
-    columns: list[str] = field(default_factory=list)
-    needs_reading: bool = True
-    needs_preparing: bool = False
+    raw: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint8), repr=False)
+    link: str = ""
+    work: Work | None = None
+    is_saved: bool = False
+    replaced: "Upload | None" = None
+    is_unshown: bool = False
     in_preview: bool = False
 
+    @classmethod
+    def of(cls, name: str, raw: bytes, as_dataset: bool = True, link: str = "") -> "Upload":
+        is_saved = as_dataset and (archive.is_study(raw) or name.lower().endswith(".mvu"))
+        # As an array it is hashed once, and reaches the worker without a copy.
+        array = np.frombuffer(raw, np.uint8)
+        return cls(name, as_dataset, raw=array, link=link, is_saved=is_saved, is_unshown=is_saved)
+
+    @property
+    def is_busy(self) -> bool:
+        return self.needs_reading or self.needs_preparing
+
     def change(self, arguments: Mapping[str, Any]) -> None:
-        """Overrule arguments of `read_table` or `prepare`. The next `update` does the work."""
-        for name, value in arguments.items():
-            if name == "labels":
-                self.labels_file = value
-            elif name in READ_ARGUMENTS:
-                self.reading[name] = value
-                if value in (READ_DEFAULTS[name], []):
-                    del self.reading[name]
-            elif name in ("include", "exclude"):
-                self.ranges[name], self.choices["features"] = value, None
-            elif name == "metric":
-                self.metric = value
-            else:
-                self.choices[name] = value
-                if name == "features":
-                    self.ranges = {}
-            self.needs_reading |= name in READ_ARGUMENTS
-        self.needs_preparing = True
+        if self.as_dataset and "metric" in arguments:
+            url.write("metric", arguments["metric"])
+        fixed = READ_ARGUMENTS if self.is_saved else ()
+        super().change({name: value for name, value in arguments.items() if name not in fixed})
 
     def reset(self) -> None:
-        """Forget every correction."""
-        self.reading, self.columns, self.needs_reading = {}, [], True
+        if not self.is_saved:
+            super().reset()
+        elif self.table is not None:
+            self.choices, self.needs_preparing = dict(TREATMENTS), True
+            self.suggest(self.table)
 
-    def update(self) -> None:
-        if self.needs_reading:
-            self.read()
-        elif self.needs_preparing and self.table is not None and self.as_dataset:
-            self.prepare()
-        self.needs_preparing = False
+    def copy(self) -> "Upload":
+        """For another tab, which may change it."""
+        own = {name: copy.copy(getattr(self, name)) for name in ("reading", "choices", "ranges")}
+        work = self.work and self.work.copy()
+        if work:
+            held = work.held.items()
+            work.held = {key: it.copy() if isinstance(it, Upload) else it for key, it in held}
+        return replace(self, work=work, replaced=None, in_preview=False, **own)
 
-    def read(self) -> None:
-        self.table = self.prepared = self.problem = None
-        labels = self.labels_file[1] if self.labels_file else None
-        try:
-            table = read_table(self.raw, **self.reading, labels=labels)
-        except InputError as error:
-            self.problem, self.needs_reading = str(error), False
-            self.sheets = self.sheets or sheet_names(self.raw)
+    def update(self, slot: str) -> None:
+        """Have a worker do what is due. Until it has, this draws its progress with Cancel."""
+        if not self.is_busy:
             return
-        table.name, self.table, self.sheets = self.name, table, table.dialect.sheets
+        job: dict[str, Any] = {"keep": False, "estimate": 0.2 + self.raw.size / _BYTES_PER_SECOND}
+        if self.is_saved and self.needs_reading:
+            opened = jobs.background(slot, tasks.open_study, self.raw, label="Opening", **job)
+            if opened is not None:
+                self._open(opened)
+            return
+        state = Reading(**{it.name: getattr(self, it.name) for it in fields(Reading)})
+        sent = replace(state, data=None, table=None if self.needs_reading else self.table)
+        raw, label = (self.raw, "Reading") if self.needs_reading else (self.raw[:0], "Preparing")
+        if done := jobs.background(slot, tasks.update, sent, raw, label=label, **job):
+            if not self.needs_reading:
+                done.table, done.data = (
+                    self.table,
+                    done.data and replace(done.data, table=self.table),
+                )
+            vars(self).update(vars(done))
+            if self.data is not None:
+                self._go_on_with(self.data)
+
+    def _go_on_with(self, data: Dataset) -> None:
+        """A correction keeps the view. It keeps the groups too, if the rows are the same."""
+        if self.work is None:
+            self.work, self.replaced = Work(Study(data)), None
+        elif np.array_equal((old := self.work.study).data.table.lines, data.table.lines):
+            self.work.turn_to(old.with_data(data))
+        else:
+            self.work.turn_to(Study(data))
+        labels = {"labels": self.labels_file[0]} if self.labels_file else {}
+        self.work.study.reading = self.reading | labels
+
+    def _open(self, study: Study | str) -> None:
         self.needs_reading = False
-        if not self.as_dataset:
+        if isinstance(study, str):
+            self.problem = study
             return
-        if table.columns != self.columns:
-            self._suggest(table)
-        elif self.choices.get("features"):
-            usable = set(usable_columns(table))
-            self.choices["features"] = [name for name in self.choices["features"] if name in usable]
-        self.prepare()
-        if self.problem and self.choices["actions"] == table.actions is not None:
-            # A column that is merely called "action" must not stand in the way.
-            self.choices["actions"] = None
-            self.prepare()
-
-    def _suggest(self, table: Table) -> None:
-        self.columns, self.ranges = table.columns, {}
-        roles = {role: getattr(table, role) for role in ROLES}
-        treatment = {"scaling": "auto", "missing": "drop", "outliers": "keep"}
-        self.choices = {"features": None, **roles, **treatment}
-
-    def features(self) -> list[str]:
-        """Those chosen, or else those suggested that have no other role."""
-        assert self.table is not None
-        if self.choices["features"] is not None:
-            return self.choices["features"]
-        roles = {self.choices[role] for role in ROLES}
-        suggested = [name for name in self.table.features if name not in roles]
-        unwanted = set(select_columns(self.table, self.ranges.get("exclude", "")))
-        wanted = select_columns(self.table, self.ranges.get("include", "")) or suggested
-        return [name for name in wanted if name not in unwanted]
-
-    def prepare(self) -> None:
-        assert self.table is not None
-        self.prepared = self.problem = self.metric_problem = None
-        if self.table.metric == "euclidean" != self.metric:
-            try:
-                self.prepared = self._prepared(self.metric)
-            except InputError as error:
-                self.metric_problem = str(error)
-        try:
-            self.prepared = self.prepared or self._prepared(None)
-        except InputError as error:
-            self.problem = str(error)
-
-    def _prepared(self, metric: str | None) -> Prepared:
-        assert self.table is not None
-        choices: dict[str, Any] = self.choices | {"features": self.features(), "metric": metric}
-        prepared = prepare(self.table, **choices)
-        if len(prepared.rows) < 3:
-            raise InputError(
-                f"An embedding needs at least 3 rows, and there are {len(prepared.rows)}. "
-                f"{' '.join(prepared.dataset.notes[1:])}"
-            )
-        return prepared
-
-    @property
-    def notes(self) -> list[str]:
-        read = self.table.notes if self.table is not None else []
-        return [*read, *(self.prepared.dataset.notes if self.prepared else ())]
-
-    @property
-    def doubts(self) -> list[str]:
-        """The notes on guesses that the user should check."""
-        return [note for note in self.notes if getattr(note, "is_doubt", False)]
-
-
-def usable_columns(table: Table) -> list[str]:
-    """The columns that can be features: numbers, and text categories."""
-    categories = set(table.categories)
-    pairs = zip(table.columns, table.numeric, strict=True)
-    return [name for name, is_numeric in pairs if is_numeric or name in categories]
+        self.work, self.replaced, self.reading = Work(study), None, dict(study.reading)
+        while study.parent is not None:
+            study = study.parent
+        self.data, self.table = study.data, study.data.table
+        if self.table is not None and isinstance(preparation := study.data.source, Preparation):
+            self.suggest(self.table)
+            saved = preparation.arguments
+            self.choices |= {name: saved[name] for name in self.choices if name in saved}
+            # A visitor's file must not name a folder of the server.
+            if self.choices["encoder"] != encoder.offered():
+                self.choices["encoder"] = None
+            is_chosen = saved.get("metric") and study.data.metric != "precomputed"
+            self.metric = study.data.metric if is_chosen else None

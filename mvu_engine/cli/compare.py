@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
+from mvu_engine import wording
 from mvu_engine.cli import console, table_options
 from mvu_engine.errors import InputError
 from mvu_engine.registry import METHODS
@@ -58,6 +59,7 @@ def _parser() -> console.Parser:
     )
     add("-k", "--neighbors", type=int, metavar="K", help="k of each graph method without its own")
     add("--own", metavar="X,Y", help="two columns that hold an embedding of your own, to score too")
+    add("--groups", action="store_true", help="find the groups that the data has, and name them")
     add("--stability", action="store_true", help="also fit each method to five sets of random rows")
 
     table_options.add_to(parser)
@@ -95,7 +97,15 @@ def _run(command: str, options: argparse.Namespace, notes: list[str]) -> None:
         raise InputError("--own names columns of a table, and this study has none.")
     own = [explain.score_columns(data, select_columns(table, options.own))] if options.own else []
 
+    for title, columns in getattr(table, "embeddings", {}).items() if not study.results else ():
+        try:
+            own.append(explain.score_columns(data, columns, title))
+        except InputError as error:
+            notes.append(f"The table's embedding {wording.quote(title)} is not scored. {error}")
+
     _fit_each(study, [run.with_k(options.neighbors) for run in runs], options, notes)
+    if options.groups:
+        _find_groups(study, notes)
     rows = study.copy()  # The user's own columns are among the rows already.
     study.results += own
     if not any(result.scores for result in study.results):
@@ -108,7 +118,7 @@ def _run(command: str, options: argparse.Namespace, notes: list[str]) -> None:
                 study.save(file)
                 notes.append(f"The study {options.output} contains your whole table.")
             elif suffix in (".html", ".htm"):
-                page = explain.html_report(data, study.results, stability=stability, script=command)
+                page = study.report(stability=stability, script=command)
                 file.write(page.encode(errors="replace"))
                 notes.append(f"The report {options.output} contains your rows.")
             else:
@@ -161,6 +171,16 @@ def _fit_each(study: Study, runs: list[Run], options: argparse.Namespace, notes:
         for note in [f"Failed. {result.error}"] if result.error else [*result.notes, *ending]:
             concerned.setdefault(note, []).append(title)
     notes += [f"{', '.join(named)}: {note}" for note, named in concerned.items()]
+
+
+def _find_groups(study: Study, notes: list[str]) -> None:
+    from mvu_engine.study import groups
+
+    study.find_groups()
+    if described := groups.describe(study):
+        sentences, table = described
+        sizes = zip(table["Group"], table["Rows"], strict=True)
+        notes += [*sentences, *(f"  {wording.quote(name, 80)}: {n:,} rows" for name, n in sizes)]
 
 
 def _stability(study: Study, options: argparse.Namespace, notes: list[str]) -> list[Stability]:

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from mvu_engine.datasets import Dataset
 from mvu_engine.labels import NO_LABEL, missing_to_none
-from mvu_engine.tables import Data, as_dataset
-from mvu_engine.validation import dense
+from mvu_engine.tables import Data, Preparation, as_dataset
+from mvu_engine.validation import Matrix, dense
 from mvu_engine.wording import distinct_names
 
 MAX_COLUMNS = 2_000
@@ -38,13 +39,13 @@ def column_frame(source: Data) -> pd.DataFrame:
     are kept, and ``attrs["note"]`` says so. ``attrs["features"]`` names the embedded columns.
     """
     data = as_dataset(source)
-    features = feature_names(data)
-    kept = _widest_features(data)
+    X, features = _own_values(data)
+    kept = _widest_features(X, data.metric)
     embedded = {*features, *getattr(data.source, "features", ())}
     if data.table is None:
-        frame = _with_features(data, kept, known_columns(data))
+        frame = _with_features(X, features, kept, known_columns(data))
     else:
-        frame = _file_columns(data, kept)
+        frame = _file_columns(data, X, features, kept)
     for name, column in zip(added_names(data), data.added.values(), strict=True):
         frame[name] = column
     frame = tidy(frame)
@@ -91,25 +92,36 @@ def cell_text(value: object) -> str:
     return f"{value:.0f}" if 1e3 <= abs(value) < 1e15 and value % 1 == 0 else f"{value:.6g}"
 
 
-def _widest_features(data: Dataset) -> np.ndarray:
+def _own_values(data: Dataset) -> tuple[Matrix, list[str]]:
+    """The features as the user wrote them, before any step of their preparation."""
+    if data.table is None or data.metric == "precomputed":
+        return data.X, feature_names(data)
+    assert isinstance(data.source, Preparation)
+    X, names = data.source.own_values(data.table, data.ids)
+    return X, list(names or (f"x{at}" for at in range(1, X.shape[1] + 1)))
+
+
+def _widest_features(X: Matrix, metric: str) -> np.ndarray:
     """Distances are no properties of a row, so a matrix of them has no features to show."""
-    room = 0 if data.metric == "precomputed" else min(MAX_COLUMNS, MAX_CELLS // data.n_rows)
-    if data.X.shape[1] <= room or not room:
-        return np.arange(min(data.X.shape[1], room))
-    sample = data.X[:: 1 + data.n_rows // 2_000]
-    variances = (sample * sample).mean(axis=0) - sample.mean(axis=0) ** 2
+    room = 0 if metric == "precomputed" else min(MAX_COLUMNS, MAX_CELLS // X.shape[0])
+    if X.shape[1] <= room or not room:
+        return np.arange(min(X.shape[1], room))
+    sample = X[:: 1 + X.shape[0] // 2_000]
+    if sparse.issparse(sample):
+        variances = (sample * sample).mean(axis=0) - sample.mean(axis=0) ** 2
+    else:
+        variances = pd.DataFrame(sample).var().fillna(0).to_numpy()
     return np.sort(np.argsort(-variances, kind="stable")[:room])
 
 
-def _file_columns(data: Dataset, kept: np.ndarray) -> pd.DataFrame:
+def _file_columns(data: Dataset, X: Matrix, features: list[str], kept: np.ndarray) -> pd.DataFrame:
     columns, is_sparse = data.table.columns, data.table.source.sparse is not None
-    features = feature_names(data)
     unwanted = set(features) - {features[at] for at in kept}
     if is_sparse:  # In its table, one column stands for the whole matrix.
-        unwanted = set(data.source.features)
+        unwanted = set(getattr(data.source, "features", ()))
     wanted = [at for at, name in enumerate(columns) if name not in unwanted]
     frame = data.table.excerpt(data.ids, np.array(wanted[: 2 * MAX_COLUMNS], dtype=int))
-    return _with_features(data, kept, frame) if is_sparse else frame
+    return _with_features(X, features, kept, frame) if is_sparse else frame
 
 
 def known_columns(data: Dataset) -> pd.DataFrame:
@@ -125,7 +137,8 @@ def known_columns(data: Dataset) -> pd.DataFrame:
     return pd.DataFrame(known, index=range(data.n_rows))
 
 
-def _with_features(data: Dataset, kept: np.ndarray, known: pd.DataFrame) -> pd.DataFrame:
-    names = feature_names(data)
-    frame = pd.concat([pd.DataFrame(dense(data.X[:, kept])), known], axis=1)
+def _with_features(
+    X: Matrix, names: list[str], kept: np.ndarray, known: pd.DataFrame
+) -> pd.DataFrame:
+    frame = pd.concat([pd.DataFrame(dense(X[:, kept])), known], axis=1)
     return frame.set_axis(distinct_names([*(names[at] for at in kept), *known]), axis=1)

@@ -12,9 +12,10 @@ from mvu_engine.tables import Preparation
 _METRICS = {"braycurtis": "Bray-Curtis", "cosine": "cosine", "correlation": "correlation"}
 
 
-def methods_text(data: Dataset, results: Sequence[Result]) -> str:
+def methods_text(data: Dataset, results: Sequence[Result], grouping: str | None = None) -> str:
     done = [result for result in results if result.embedding is not None]
-    return " ".join([*_rows(data), *map(_method, done), *_scores(done), *_software(done)])
+    parts = [*_rows(data), *map(_method, done), *_scores(done), grouping, *_software(done)]
+    return " ".join(filter(None, parts))
 
 
 def _rows(data: Dataset) -> Iterator[str]:

@@ -17,7 +17,7 @@ from mvu_engine.errors import InputError
 from mvu_engine.explain.columns import added_names, feature_names, known_columns
 from mvu_engine.graph.shared import Searches
 from mvu_engine.run import Run
-from mvu_engine.study import archive, stored
+from mvu_engine.study import archive, groups, placing, stored
 from mvu_engine.study.methods_text import methods_text
 from mvu_engine.tables import (
     READ_ARGUMENTS,
@@ -96,7 +96,57 @@ class Study:
 
     def methods_text(self) -> str:
         """A paragraph for a paper: the data, its preparation, each run, versions and citations."""
-        return methods_text(self.data, self.results)
+        return methods_text(self.data, self.results, groups.origin(self))
+
+    def find_groups(self, parts: int | None = None) -> np.ndarray:
+        """(n,) each row's group from 0, or −1 for none. They are kept as the column `group`.
+
+        All are 0 where the data is one piece. `parts` divides it into so many regardless.
+        """
+        return groups.find(self, parts)
+
+    def groups(self) -> pd.DataFrame:
+        """A row for each group, with its size, its traits and its most typical rows."""
+        described = groups.describe(self)
+        return described[1] if described else pd.DataFrame()
+
+    def name(self, rows: ArrayLike, name: str) -> None:
+        """Put these rows in the group of this name."""
+        groups.name(self, rows, name)
+
+    def rename_group(self, old: str, new: str) -> None:
+        groups.rename(self, old, new)
+
+    def merge_groups(self, names: Sequence[str], name: str | None = None) -> None:
+        groups.merge(self, names, name)
+
+    def remove_groups(self, names: Sequence[str]) -> None:
+        """Their rows stay, in no group."""
+        groups.remove(self, names)
+
+    def place(self, source: Data, **options: Any) -> pd.DataFrame:
+        """New rows with their group, `far` and their coordinates in each result, without a fit.
+
+        `options` are `missing` ("drop" or "impute") and those of `read_table`.
+        """
+        return placing.place(self, source, **options)
+
+    def figure(self, path: str | os.PathLike[str] | IO[bytes], **options: Any) -> list[str]:
+        """Write the panels as SVG, PDF or PNG. `options` are those of `figures.save_figure`."""
+        from mvu_engine.study.figures import save_figure  # Matplotlib is slow to load.
+
+        return save_figure(self, path, **options)
+
+    def report(self, **options: Any) -> str:
+        """One HTML page with the panels as the view has them, the verdict and the scores."""
+        from mvu_engine.study.report import study_report  # It imports this module.
+
+        return study_report(self, **options)
+
+    def _repr_html_(self) -> str:
+        from mvu_engine.study.report import notebook_html
+
+        return notebook_html(self)
 
     def coordinates(self) -> dict[str, np.ndarray]:
         """Each result's (n,) columns, under names such as "pca dim1"."""
@@ -183,9 +233,8 @@ class Study:
         else:
             parent = None
         before = pd.Index(self.data.ids).get_indexer(data.ids)
-        added = {
-            name: np.where(before < 0, None, it[before]) for name, it in self.data.added.items()
-        }
+        padded = {name: np.array([*it, None], dtype=object) for name, it in self.data.added.items()}
+        added = {name: values[before] for name, values in padded.items()}
         study = self._of(replace(data, added=added))
         study.parent = parent
         return study

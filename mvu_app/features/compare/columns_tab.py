@@ -5,15 +5,15 @@ from collections.abc import Mapping
 import streamlit as st
 
 from mvu_app import questions
-from mvu_app.features.compare.results import Entry, pictures
-from mvu_app.ui import controls
+from mvu_app.features.compare.results import pictures
+from mvu_app.ui import controls, text
+from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
-from mvu_engine.registry import METHODS, mvu_for
+from mvu_engine.registry import mvu_for
 
 
-def choose(data: Dataset, entries: Mapping[str, Entry]) -> str:
-    """The title of the picture to explain."""
-    titles = {it.method if it.method in METHODS else "own": title for title, it in entries.items()}
+def choose(data: Dataset, titles: Mapping[str, str]) -> str:
+    """The title of the picture to explain, of those that `titles` has by their names in a link."""
     picture = controls.choice(
         "Picture", "picture", titles, mvu_for(data.n_rows), label_visibility="collapsed", width=215
     )
@@ -21,8 +21,8 @@ def choose(data: Dataset, entries: Mapping[str, Entry]) -> str:
     return titles[picture]
 
 
-def draw(data: Dataset, entries: Mapping[str, Entry], title: str) -> None:
-    if (Y := pictures(data, entries).get(title)) is not None:
+def draw(data: Dataset, results: Mapping[str, Result], title: str) -> None:
+    if (Y := pictures(data, results).get(title)) is not None:
         questions.show_trends(data, Y)
     else:
-        st.info(f"{title} has no picture to explain.")
+        st.info(f"{text.markdown(title)} has no picture to explain.")

@@ -21,6 +21,7 @@ from mvu_app.ui import text, theme
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import ShepardPairs
 from mvu_engine.quality.scores import Measure
+from mvu_engine.settings import Setting
 
 _LINE_HEIGHT = 230
 
@@ -120,15 +121,19 @@ def shepard_figure(
     )
 
 
-def quality_curve(ks: Sequence[int], values: Sequence[float | None], measure: Measure) -> go.Figure:
-    """One measure against k, with gaps where there is no result."""
-    trace = go.Scatter(x=ks, y=values, mode="lines+markers", marker_size=9, cliponaxis=False)
-    trace.hovertemplate = "k = %{x}: %{y:.4f}<extra></extra>"
+def quality_curve(
+    swept: Sequence[float], values: Sequence[float | None], measure: Measure, setting: Setting
+) -> go.Figure:
+    """One measure against a setting, with gaps where there is no result."""
+    trace = go.Scatter(x=swept, y=values, mode="lines+markers", marker_size=9, cliponaxis=False)
+    trace.hovertemplate = f"{setting.label} %{{x}}: %{{y:.4f}}<extra></extra>"
+    title = "Neighbours, k" if setting.key == "k" else setting.label
+    scale = "log" if 0 < 20 * min(swept) <= max(swept) else "linear"
     better = "higher" if measure.higher_is_better else "lower"
     return go.Figure(trace).update_layout(
         height=theme.HEIGHT,
         margin={"l": 4, "r": 12, "t": 30, "b": 8},
-        xaxis={"title": "Neighbours, k", "tickvals": ks},
+        xaxis={"title": title, "tickvals": swept, "type": scale},
         yaxis={
             "title": f"{measure.title} ({better} is better)",
             "rangemode": "normal" if measure.higher_is_better else "tozero",

@@ -13,7 +13,7 @@ def choose(data: Dataset) -> tuple[str, ...]:
     """The columns for x and y, or none until both are chosen."""
     upload, frame = upload_of(data), questions.frame_of(data)
     numbers = frame.select_dtypes("number").columns
-    if upload is None or len(numbers) < 2:
+    if upload is None or upload.table is None or len(numbers) < 2:
         return ()
     options = {"none": "None"} | questions.column_options(data, ["None"], numbers)
     with st.expander("Your own embedding"):

@@ -1,117 +1,84 @@
 """Asking for the Compare page's embeddings, and saying what happened to each."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mvu_app import jobs, questions
+from mvu_app import fits, jobs, session
 from mvu_app.charts.embedding import lined_up
-from mvu_app.features.compare.tasks import Evaluation, embed, score
-from mvu_app.ui import forecast, messages, text
-from mvu_engine.comparison import Result, missing_input
+from mvu_app.features.compare import tasks
+from mvu_app.features.compare.panels import given_titles, label_of
+from mvu_app.fits.page import PENDING
+from mvu_app.ui import messages, text
+from mvu_engine.comparison import OWN_TITLE, OwnResult, Result
 from mvu_engine.datasets import Dataset
 from mvu_engine.errors import InputError
-from mvu_engine.explain.scoreboard import OWN_TITLE, own_embedding
-from mvu_engine.quality import Scores
+from mvu_engine.explain.scoreboard import columns_as_embedding
 from mvu_engine.registry import METHODS
-
-_QUICK_ROWS, _QUICK_SECONDS = 1_500, 1.0
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One place in the comparison. It has no `evaluation` while its job is unfinished."""
-
-    method: str
-    n_neighbors: int | None
-    evaluation: Evaluation | None
-
-    @property
-    def result(self) -> Result:
-        """Without an embedding, its `error` is what to show in place of one."""
-        if self.evaluation:
-            return self.evaluation.result
-        return Result(self.method, self.n_neighbors, error="No result yet")
-
-    @property
-    def embedding(self) -> np.ndarray | None:
-        return self.result.embedding
-
-    @property
-    def scores(self) -> Scores | None:
-        return self.result.scores
-
-
-def for_jobs(data: Dataset) -> Dataset:
-    """Only what shapes a result, since a job's arguments are its key in the cache."""
-    known = data.truth, data.labels, data.color
-    return Dataset("", "", data.X, *known, actions=data.actions, metric=data.metric)
+from mvu_engine.run import QUICK_SECONDS, Run
 
 
 def gather(
     data: Dataset,
-    wanted: Mapping[str, tuple[str, int]],
+    panels: Mapping[str, Run | None],
     own: tuple[str, ...],
     bar: DeltaGenerator,
     lines: DeltaGenerator,
-) -> dict[str, Entry]:
-    """By title, each wanted (method, k), and then the embedding in the columns `own`, if any.
+) -> dict[str, Result]:
+    """By its name in the link, each panel's result, and then as "own" that of the columns `own`.
 
     Progress is drawn in `bar`, and failures in `lines`.
     """
-    entries = {}
+    work, runs = session.work(), {name: run for name, run in panels.items() if run}
     with bar, jobs.batch("Comparing"), lines:
-        for title, (method, asked) in wanted.items():
-            k = asked if METHODS[method].uses_neighbors else None
-            entries[title] = Entry(method, k, _fit(data, title, method, k))
+        fitted = fits.results(data, {label_of(run): run for run in runs.values()})
+        found = {}
+        for name, run in panels.items():
+            if run or name in work.given:
+                found[name] = fitted[label_of(run)] if run else work.given[name]
+            else:
+                title = given_titles(data)[name]
+                found[name] = _scored(data, data.table.embeddings[title], title)
         if own:
-            entries[OWN_TITLE] = Entry(OWN_TITLE, None, _score(data, own))
-        for title, entry in entries.items():
-            if entry.evaluation and (error := entry.result.error):
-                st.warning(text.markdown(error if error.startswith(title) else f"{title}: {error}"))
-    return entries
+            found["own"] = _scored(data, own, OWN_TITLE)
+    # With a shared k, two panels can be the same run.
+    return {name: it for name, it in found.items() if name == _first_name(found, it)}
 
 
-def pictures(data: Dataset, entries: Mapping[str, Entry]) -> dict[str, np.ndarray]:
-    """The embeddings, turned to lie like the truth, or else like MVU, or else like the first."""
-    done = {title: e.embedding for title, e in entries.items() if e.embedding is not None}
-    return lined_up(done, data.truth, METHODS["mvu"].title)
+def show_refusals(results: Mapping[str, Result]) -> None:
+    for title, result in results.items():
+        if (error := result.error) and not fits.is_pending(result):
+            is_named = error.startswith(title.partition(",")[0])
+            st.warning(text.markdown(error if is_named else f"{title}: {error}"))
 
 
-def show_notes(data: Dataset, entries: Mapping[str, Entry]) -> None:
+def pictures(data: Dataset, results: Mapping[str, Result]) -> dict[str, np.ndarray]:
+    """The flat pictures, turned to lie like the truth, or else like MVU, or else like the first."""
+    done = {title: it.embedding for title, it in results.items() if it.embedding is not None}
+    flat = {title: np.pad(Y, ((0, 0), (0, 1)))[:, :2] for title, Y in done.items()}
+    return lined_up(flat, data.truth, METHODS["mvu"].title)
+
+
+def show_notes(data: Dataset, results: Mapping[str, Result]) -> None:
     """Solves that fell short, and each note once, with the methods that it concerns."""
-    results = {title: entry.result for title, entry in entries.items()}
     notes = {title: [*it.notes, *messages.shortfall(it.status)] for title, it in results.items()}
     messages.show_notes([*data.notes, *messages.by_method(notes)])
 
 
-def _fit(data: Dataset, title: str, method: str, k: int | None) -> Evaluation | None:
-    if reason := METHODS[method].missing or missing_input(data, method):
-        return Evaluation(Result(method, k, error=reason))
-    slot, seconds = f"compare:{title}", _estimate(data.n_rows, method, k)
-    return jobs.background(slot, embed, for_jobs(data), method, k, label=title, estimate=seconds)
+def _first_name(found: Mapping[str, Result], result: Result) -> str:
+    return next(name for name, other in found.items() if other is result)
 
 
-def _score(data: Dataset, columns: tuple[str, ...]) -> Evaluation | None:
+def _scored(data: Dataset, columns: tuple[str, ...], title: str) -> Result:
+    for kept in session.study().results:
+        if isinstance(kept, OwnResult) and (kept.method, kept.columns) == (title, tuple(columns)):
+            return kept
     try:
-        Y = own_embedding(questions.frame_of(data), columns)
+        Y, columns = columns_as_embedding(data, columns)
     except InputError as error:
-        return Evaluation(Result(OWN_TITLE, None, error=str(error)))
-    return jobs.background(
-        "compare:own", score, for_jobs(data), Y, columns, label=OWN_TITLE, estimate=_QUICK_SECONDS
-    )
-
-
-def _estimate(n_rows: int, method: str, k: int | None) -> float | None:
-    """Seconds, where known. What is quick, a refusal above all, does not queue behind solves."""
-    entry = METHODS[method]
-    if n_rows > (entry.max_rows or n_rows):
-        return _QUICK_SECONDS
-    if entry.cost is None:
-        return None
-    if k is not None and entry.cost == "mvu":
-        return forecast.fit_cost(n_rows, k).seconds
-    return _QUICK_SECONDS if n_rows <= _QUICK_ROWS else None
+        return Result(title, None, error=str(error))
+    task = tasks.score, fits.for_jobs(data), Y, columns, title
+    scored = jobs.background(f"own:{title}", *task, label=title, estimate=QUICK_SECONDS)
+    return scored or Result(title, None, error=PENDING)

@@ -1,19 +1,22 @@
 """Shepard plots: each pair's distance in the picture against that in the data."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import streamlit as st
 
-from mvu_app.features.compare import side_tab
+from mvu_app import jobs
+from mvu_app.features.compare import side_tab, tasks
 from mvu_app.features.compare.figures import shepard_figure
-from mvu_app.features.compare.results import Entry
 from mvu_app.ui import controls, theme
+from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
+from mvu_engine.quality import ShepardPairs
 
 _SPACES = {"truth": "on the true shape", "data": "in the data"}
 
 
-def draw(data: Dataset, entries: Mapping[str, Entry]) -> None:
+def draw(data: Dataset, results: Mapping[str, Result]) -> None:
     with st.sidebar:
         space = "data"
         if data.truth is not None:
@@ -26,12 +29,15 @@ def draw(data: Dataset, entries: Mapping[str, Entry]) -> None:
                 "lengthens it.",
             )
         log = controls.toggle("Logarithmic axes", "log", help="Brings out the short distances.")
-    plots = {
-        title: entry.evaluation.shepard[space]
-        if entry.evaluation and entry.evaluation.shepard
-        else entry.result.error or ""
-        for title, entry in entries.items()
-    }
+    rows = (data.truth, "euclidean") if space == "truth" else (data.X, data.metric)
+    plots: dict[str, ShepardPairs | str] = {}
+    with st.container(), jobs.batch("Measuring"):
+        for title, result in results.items():
+            pairs = None
+            if result.embedding is not None:
+                task: tuple[Any, ...] = tasks.shepard, *rows, result.embedding
+                pairs = jobs.background(f"shepard:{title}", *task, label=title, estimate=0.3)
+            plots[title] = pairs or result.error or ""
     figure = shepard_figure(plots, data.names, _SPACES[space], log)
     with side_tab.stage(len(plots)):
         theme.show(figure, "shepard", height=side_tab.height(len(plots)))

@@ -13,8 +13,9 @@ from mvu_app import questions
 from mvu_app.charts.embedding import coloring
 from mvu_app.charts.thumbnails import show_on_hover
 from mvu_app.features.compare.figures import Panel, grid_shape, linked_figure
-from mvu_app.features.compare.results import Entry, pictures
+from mvu_app.features.compare.results import pictures
 from mvu_app.ui import controls, theme
+from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
 
 _CHART = "embeddings"
@@ -54,18 +55,18 @@ def choose(data: Dataset, offer_truth: bool) -> tuple[Dataset, Display]:
     return data, Display(color, thumbnails, truth)
 
 
-def select(data: Dataset, entries: Mapping[str, Entry], display: Display) -> questions.Selection:
+def select(data: Dataset, results: Mapping[str, Result], display: Display) -> questions.Selection:
     """The panels' coordinates, with the rows that are selected in them."""
-    turned = pictures(data, entries)
-    panels = {title: turned.get(title) for title in entries}
+    turned = pictures(data, results)
+    panels = {title: turned.get(title) for title in results}
     if display.truth and data.truth is not None:
         panels = {"True shape": np.pad(data.truth, ((0, 0), (0, 1)))[:, :2], **panels}
     return questions.Selection(data, panels)
 
 
-def draw(selection: questions.Selection, entries: Mapping[str, Entry], display: Display) -> None:
-    data, distortions = selection.data, _distortions(entries)
-    errors = {title: entry.result.error or "" for title, entry in entries.items()}
+def draw(selection: questions.Selection, results: Mapping[str, Result], display: Display) -> None:
+    data, distortions = selection.data, _distortions(results)
+    errors = {title: result.error or "" for title, result in results.items()}
     panels = {
         title: Panel(Y, distortions.get(title), errors.get(title, ""))
         for title, Y in selection.panels.items()
@@ -82,8 +83,8 @@ def draw(selection: questions.Selection, entries: Mapping[str, Entry], display: 
     show_on_hover(data, _CHART)
 
 
-def explain(selection: questions.Selection, entries: Mapping[str, Entry]) -> None:
-    distortions = _distortions(entries).items()
+def explain(selection: questions.Selection, results: Mapping[str, Result]) -> None:
+    distortions = _distortions(results).items()
     questions.explain(selection, {f"Distortion, {title}": it for title, it in distortions})
 
 
@@ -97,5 +98,5 @@ def stage(n_panels: int) -> DeltaGenerator:
     return theme.stage() if height(n_panels) == "stretch" else st.container()
 
 
-def _distortions(entries: Mapping[str, Entry]) -> dict[str, np.ndarray]:
-    return {title: entry.scores.distortion for title, entry in entries.items() if entry.scores}
+def _distortions(results: Mapping[str, Result]) -> dict[str, np.ndarray]:
+    return {title: result.scores.distortion for title, result in results.items() if result.scores}

@@ -1,32 +1,29 @@
 """Starting the MVU page's solve, once it is known to fit and the user has agreed to its time."""
 
 from bisect import bisect_left
-from typing import Any
 
 import streamlit as st
 
-from mvu_app import jobs
-from mvu_app.charts.animation import MAX_POINTS
-from mvu_app.charts.embedding import drawn_rows
-from mvu_app.features.mvu.tasks import ModelChoice, Neighborhoods, Unfolding, examine, unfold
+from mvu_app import fits, jobs, session
+from mvu_app.features.mvu.tasks import ModelChoice, Neighborhoods, examine
 from mvu_app.shell.menu import page_file
 from mvu_app.ui import forecast, text, url
 from mvu_app.ui.messages import SOLVERS, offer
 from mvu_engine.datasets import Dataset
-from mvu_engine.quality.rows import N_NEIGHBORS
 from mvu_engine.sdp import Cost, estimate_cost
 from mvu_engine.validation import memory_budget
 
 DEFAULT_SOLVER = {"isometry": None, "solver": None, "stiffness": None}
 """The URL parameters that return to soft edges and the automatic solver."""
 _QUICK_ROWS, _QUICK_SECONDS = 3_000, 4.0
-_GRAPH_ARGUMENTS = ("n_neighbors", "connect_neighbors", "metric")
+_GRAPH_ARGUMENTS = ("n_neighbors", "connect_neighbors")
 
 
 def neighborhoods(data: Dataset, choice: ModelChoice) -> Neighborhoods | None:
     """The graph. On large data it comes first, and its suspected short circuits follow."""
     of_graph = {n: v for n, v in choice.arguments.items() if n in _GRAPH_ARGUMENTS}
-    task = (examine, data.X, data.truth, ModelChoice(of_graph, edits=choice.edits))
+    searches = session.study().searches
+    task = examine, fits.for_jobs(data), ModelChoice(of_graph, edits=choice.edits), searches
     quick = data.n_rows <= _QUICK_ROWS
     jobs.start("graph", *task, quick)
     _start_if_quick(data, choice)
@@ -36,25 +33,20 @@ def neighborhoods(data: Dataset, choice: ModelChoice) -> Neighborhoods | None:
     return jobs.background("suspects", *task, True, label="Looking for short circuits") or graph
 
 
-def solve(data: Dataset, graph: Neighborhoods, choice: ModelChoice) -> Unfolding | None:
+def solve(data: Dataset, graph: Neighborhoods, choice: ModelChoice) -> fits.Fit | None:
     """The result, or None while it is refused, awaits consent or is running."""
     size = (graph.n_points, len(graph.edges))
     isometry = choice.arguments["isometry"]
     cost = estimate_cost(*size, isometry, choice.arguments["solver"])
     if not _permitted(cost, size, isometry):
         return None
-    return jobs.background("mvu", *_task(data, choice), label="Unfolding", estimate=cost.seconds)
+    return fits.fit("mvu", data, choice.run(), label="Unfolding", estimate=cost.seconds)
 
 
 def open_variant(**parameters: str | None) -> None:
     """Go to the Variants page with the same data."""
     link = url.shared() | {name: value for name, value in parameters.items() if value is not None}
     st.switch_page(page_file("variants"), query_params=link)
-
-
-def _task(data: Dataset, choice: ModelChoice) -> tuple[Any, ...]:
-    is_scored = data.is_table and data.n_rows > 2 * N_NEIGHBORS
-    return unfold, data.X, choice, drawn_rows(data.n_rows, MAX_POINTS), is_scored
 
 
 def _start_if_quick(data: Dataset, choice: ModelChoice) -> None:
@@ -64,9 +56,7 @@ def _start_if_quick(data: Dataset, choice: ModelChoice) -> None:
     cost = estimate_cost(data.n_rows, most_edges, arguments["isometry"], arguments["solver"])
     is_plain = not choice.edits and "connect_neighbors" not in arguments
     if is_plain and cost.seconds <= _QUICK_SECONDS and _fits(cost):
-        k = arguments["n_neighbors"]
-        likely = forecast.fit_cost(data.n_rows, k, arguments["isometry"]).seconds
-        jobs.start("mvu", *_task(data, choice), estimate=likely)
+        fits.start("mvu", data, choice.run())
 
 
 def _permitted(cost: Cost, size: tuple[int, int], isometry: str) -> bool:

@@ -3,12 +3,13 @@
 import streamlit as st
 
 from mvu_app.features.mvu.solve import DEFAULT_SOLVER, open_variant
-from mvu_app.features.mvu.tasks import Unfolding
 from mvu_app.features.mvu.view import View
+from mvu_app.fits import Fit
 from mvu_app.ui import text, url
 from mvu_app.ui.messages import SOLVERS, ending, offer
 from mvu_engine.datasets import Dataset
 from mvu_engine.quality import disparity
+from mvu_engine.quality.rows import N_NEIGHBORS
 from mvu_engine.sdp import Report
 from mvu_engine.wording import count
 
@@ -21,11 +22,11 @@ def show(view: View) -> None:
     warned = _warn_of_short_circuits(view)
     if view.result is not None:
         if not _explain_ending(view, view.result) and not warned:
-            _suggest_elastic(view.result)
+            _suggest_elastic(view.data, view.result)
         _status_line(view.data, view.result)
 
 
-def _status_line(data: Dataset, result: Unfolding) -> None:
+def _status_line(data: Dataset, result: Fit) -> None:
     """Which solver ran, and what it proved."""
     model = result.model
     report: Report = model.report_
@@ -53,7 +54,7 @@ def _status_line(data: Dataset, result: Unfolding) -> None:
         st.caption(f"{badge} " + " · ".join(facts), help=meaning)
 
 
-def _explain_ending(view: View, result: Unfolding) -> bool:
+def _explain_ending(view: View, result: Fit) -> bool:
     """Why the solver fell short by itself, or why its optimum is the data unmoved, if either."""
     report: Report = result.model.report_
     rods = result.model.isometry == "equal"
@@ -84,9 +85,11 @@ def _explain_ending(view: View, result: Unfolding) -> bool:
     return True
 
 
-def _suggest_elastic(result: Unfolding) -> None:
-    trust = result.trustworthiness
-    if trust is None or trust >= POOR_TRUSTWORTHINESS or result.model.report_.status == "stopped":
+def _suggest_elastic(data: Dataset, fit: Fit) -> None:
+    if not data.is_table or data.n_rows <= 2 * N_NEIGHBORS or not fit.result.scores:
+        return
+    trust = fit.result.scores.values["trustworthiness"]
+    if trust >= POOR_TRUSTWORTHINESS or fit.result.status == "stopped":
         return
     words = (
         f"**In two dimensions, many points lie beside false neighbours** (trustworthiness "
@@ -112,8 +115,8 @@ def _warn_of_short_circuits(view: View) -> bool:
         return bool(left)
     if suspected and not repair:
         offer(
-            f"**Likely short circuits: {count(int(suspected), 'edge')}.** They jump between folds "
-            "and hold them together. Lower k, or cut them.",
+            f"**Likely short circuits: {count(int(suspected), 'edge')}.** A short circuit jumps "
+            "between folds and holds them together. Lower k, or repair the graph.",
             "Repair",
             {"repair": "1"},
         )

@@ -1,27 +1,25 @@
-"""The MVU page's work: a quick look at the neighbour graph, and the solves."""
+"""The MVU page's work: a quick look at the neighbour graph, and the problem as printed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import orthogonal_procrustes
 
+from mvu_app.fits.tasks import N_COMPONENTS
 from mvu_app.jobs.progress import Progress
 from mvu_engine import MVU, InfeasibleError, InputError
+from mvu_engine.datasets import Dataset
 from mvu_engine.eigen.scaling import coordinates
 from mvu_engine.graph import Graph, Points, distinct_points, neighbor_graph
 from mvu_engine.graph.edits import edit_graph
+from mvu_engine.graph.shared import Searches
 from mvu_engine.graph.short_circuits import likely_short_circuits, true_short_circuits
-from mvu_engine.quality import align, disparity, trustworthiness
-from mvu_engine.registry import METHODS, Method
-from mvu_engine.sdp import Iterate
-from mvu_engine.trajectory import Recorder, Trajectory, principal_components
+from mvu_engine.quality import disparity
+from mvu_engine.run import Run
+from mvu_engine.trajectory import principal_components
 from mvu_engine.validation import Matrix
 
-N_COMPONENTS = 10
-"""Coordinates kept, so that showing more or fewer never needs another solve."""
-_SCORED_ROWS = 300
 _VARIANCE_ROWS = 1_000
 
 
@@ -50,18 +48,13 @@ class ModelChoice:
     repair: bool = False
     edits: tuple[Edit, ...] = ()
 
-    def build(self) -> Any:
-        return self._method().build(N_COMPONENTS, **self.arguments)
-
-    def source(self, n_components: int) -> str:
-        return self._method().source(n_components, **self.arguments)
-
-    def _method(self) -> Method:
+    def run(self, **more: Any) -> Run:
+        """What is at the estimator's default is left out, so that other pages share the result."""
+        settings = {name: it for name, it in self.arguments.items() if it != "auto"} | more
         edits = {action: pairs for action, pairs in edit_arguments(self.edits).items() if pairs}
         if not edits:
-            return METHODS["relaxed" if self.repair else "mvu"]
-        pruning = {"prune": "auto"} if self.repair else {}
-        return replace(METHODS["mvu"], estimator="EditedMVU", fixed=edits | pruning)
+            return Run("relaxed" if self.repair else "mvu", **settings)
+        return Run("edited", **settings | edits | ({"prune": "auto"} if self.repair else {}))
 
 
 @dataclass(frozen=True)
@@ -94,25 +87,6 @@ class Neighborhoods:
 
 
 @dataclass(frozen=True)
-class Unfolding:
-    """A fitted estimator and its iterates.
-
-    orientation: (n, 3) the first settled iterate. The unproven and the proven result are both
-    turned to lie on it, or a change in a component's sign would mirror the picture between them.
-    trustworthiness: of the 2-D picture, if it was asked for.
-    """
-
-    model: Any
-    trajectory: Trajectory
-    orientation: np.ndarray
-    trustworthiness: float | None
-
-    def picture(self, dimensions: int) -> np.ndarray:
-        """(n, 1 to 3) the embedding as it is drawn."""
-        return align(self.model.embedding_[:, :dimensions], self.orientation)
-
-
-@dataclass(frozen=True)
 class AllPairs:
     """MVU with a rod between every two rows. It has no embedding if it is proven infeasible.
 
@@ -130,12 +104,12 @@ def among(edges: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def examine(
-    progress: Progress, X: Matrix, truth: np.ndarray | None, choice: ModelChoice, detect: bool
+    progress: Progress, data: Dataset, choice: ModelChoice, searches: Searches, detect: bool
 ) -> Neighborhoods:
     """Without `detect`, which takes most of the time, no edge is suspected."""
-    arguments = dict(choice.arguments)
-    points = distinct_points(X, arguments.pop("metric"))
-    unedited = neighbor_graph(points, **arguments)
+    points, truth = distinct_points(data.X, data.metric), data.truth
+    with searches.shared():
+        unedited = neighbor_graph(points, **choice.arguments)
     graph, refused = _edited(unedited, choice.edits)
     edges, variance = graph.row_edges, _variance(points)
     linear, shares = principal_components(coordinates(points.space)[points.inverse], N_COMPONENTS)
@@ -157,30 +131,6 @@ def examine(
     )
 
 
-def unfold(
-    progress: Progress, X: Matrix, choice: ModelChoice, rows: np.ndarray, score: bool
-) -> Unfolding:
-    """Fit the model, recording the iterates of `rows`."""
-    recorder = Recorder(rows)
-    firsts: dict[bool, np.ndarray] = {}  # The first iterate, and the first that is settled.
-
-    def watch(iterate: Iterate) -> bool | Literal["settled"]:
-        recorder(iterate)
-        if iterate.settled not in firsts:
-            firsts[iterate.settled] = iterate.spectrum(3).embedding
-        return progress.callback(iterate)
-
-    model = choice.build().fit(X, callback=watch)
-    Y, trajectory = model.embedding_, recorder.trajectory(model)
-    orientation = firsts.get(True, Y[:, :3])
-    frames = _turned(trajectory.frames, firsts.get(False, orientation)[rows], orientation[rows])
-    trajectory = replace(trajectory, frames=frames.astype(np.float32))
-    trust = (
-        trustworthiness(X, Y[:, :2], max_rows=_SCORED_ROWS, metric=model.metric) if score else None
-    )
-    return Unfolding(model, trajectory, orientation, trust)
-
-
 def hold_all_pairs(progress: Progress, X: Matrix, metric: str) -> AllPairs:
     """Solve the problem as the survey prints it."""
     progress.picture_first = False
@@ -193,16 +143,6 @@ def hold_all_pairs(progress: Progress, X: Matrix, metric: str) -> AllPairs:
     linear = principal_components(coordinates(points.space)[points.inverse], 3)[0]
     error = disparity(linear, model.embedding_[:, :3])
     return AllPairs(model.embedding_, model.report_.status, error)
-
-
-def _turned(frames: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Frames turned as one to finish on `end`. Along axes where that is flat, `start` decides."""
-    frames = frames @ orthogonal_procrustes(frames[-1], end)[0]
-    variances = (end**2).sum(axis=0)
-    if (flat := variances < 1e-3 * variances.sum()).any():
-        turn = orthogonal_procrustes(frames[0][:, flat], start[:, flat])[0]
-        frames[..., flat] = frames[..., flat] @ turn
-    return frames
 
 
 def _edited(graph: Graph, edits: tuple[Edit, ...]) -> tuple[Graph, dict[Edit, str]]:

@@ -58,7 +58,7 @@ def _content(view: View) -> dict[str, Any]:
     if result is not None:
         note = "SCS shows few of its iterates." if result.model.report_.solver == "scs" else ""
     return animation.content(
-        view.points[rows] if result is None else result.trajectory,
+        result.trajectory if result and result.trajectory else view.points[rows],
         rows,
         data.n_rows,
         view.graph.edges[view.kept],

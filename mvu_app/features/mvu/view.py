@@ -7,7 +7,8 @@ import numpy as np
 
 from mvu_app import questions
 from mvu_app.charts.embedding import Coloring, coloring
-from mvu_app.features.mvu.tasks import ModelChoice, Neighborhoods, Unfolding, among
+from mvu_app.features.mvu.tasks import ModelChoice, Neighborhoods, among
+from mvu_app.fits import Fit
 from mvu_app.ui import controls
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain.columns import feature_names
@@ -23,7 +24,7 @@ class View:
     data: Dataset
     choice: ModelChoice
     graph: Neighborhoods
-    result: Unfolding | None
+    result: Fit | None
     color: Coloring | None
     dimensions: int
 

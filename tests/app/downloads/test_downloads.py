@@ -130,8 +130,8 @@ def test_script_for_an_upload_repeats_every_override(tmp_path, monkeypatch):
         f"{x},5:{y}:{z}:{'ab'[x % 2]}\n" for x, y, z in rows
     )
     (tmp_path / "it's.txt").write_text(text)
-    upload = Upload("it's.txt", text.encode(), reading={"separator": ":", "missing_values": ["-9"]})
-    upload.read()
+    upload = Upload("it's.txt", reading={"separator": ":", "missing_values": ["-9"]})
+    upload.read(text.encode())
     upload.choices |= {"features": upload.columns[:2], "scaling": "range", "missing": "impute"}
     upload.prepare()
     calls, expected = fitted(upload.prepared.dataset, ["pca", "fisher", "roweis"])
@@ -146,10 +146,10 @@ def test_script_repeats_layout_metric_and_labels_file(layout, metric, tmp_path, 
     X = load_dataset("helix", 20).X + 5
     np.savetxt("m.csv", X.T if layout == "columns" else X @ X.T, delimiter=",")
     (tmp_path / "kinds.txt").write_text("cat\ndog\n" * 10)
-    upload = Upload("m.csv", (tmp_path / "m.csv").read_bytes())
+    upload = Upload("m.csv", metric="cosine")
     labels = ("kinds.txt", (tmp_path / "kinds.txt").read_bytes())
-    upload.change({"layout": layout, "metric": "cosine", "labels": labels})
-    upload.update()
+    upload.change({"layout": layout, "labels": labels})
+    upload.read((tmp_path / "m.csv").read_bytes())
     data = upload.prepared.dataset
     assert (data.metric, data.n_rows, data.labels[1]) == (metric, 20, "dog")
     call = METHODS["isomap"].source(n_neighbors=5, metric=metric)

@@ -127,7 +127,7 @@ def test_a_page_keeps_its_own_settings_but_new_data_resets_k():
 
 def test_an_upload_is_chosen_and_stays_on_every_page():
     app = opened(data="upload")
-    assert "No table is uploaded" in app.caption[0].value
+    assert "Your table is not here" in app.warning[0].value
     rows = "\n".join(f"{i * 0.7 % 3},{i * i % 7.5}" for i in range(12))
     app.file_uploader[0].set_value(("mine.csv", f"a,b\n{rows}".encode(), "text/csv")).run()
     assert switch(app, "second").X.shape == (12, 2)

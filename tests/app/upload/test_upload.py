@@ -10,21 +10,28 @@ from PIL import Image
 from scipy.spatial.distance import cdist
 from streamlit.testing.v1 import AppTest
 
+from tests.app.conftest import run_until_settled as settled
+
 ROWS = "who;x;y;kind\nann;1,5;2;a\nbob;2,5;NA;b\ncy;4;7;a\ndi;8;3;b\ned;3;9;a\n"
 
 
 def page():
     import streamlit as st
 
-    from mvu_app.upload import upload_panel
+    from mvu_app.shell.own_data import say_unusable
+    from mvu_app.upload.panel import upload_panel
 
-    st.session_state["found"] = upload_panel()
+    upload = upload_panel(st.container())
+    if upload and upload.problem:
+        say_unusable(upload)
+    st.session_state["found"] = upload and upload.data
 
 
 def previewing(content):
     app = AppTest.from_function(page, default_timeout=120).run()
     raw = content.encode() if isinstance(content, str) else content
-    app.file_uploader[0].set_value(("rows.csv", raw, "text/csv")).run()
+    app.file_uploader[0].set_value(("rows.csv", raw, "text/csv"))
+    settled(app)
     return app.button(key="upload_preview").click().run()
 
 
@@ -34,8 +41,7 @@ def widget(elements, label):
 
 def found(app):
     """A change in the dialog reruns the dialog alone, so the page runs once more."""
-    assert not app.run().exception
-    return app.session_state["found"]
+    return settled(settled(app)).session_state["found"]
 
 
 def test_suggestions_then_overrides_then_removal():
@@ -61,7 +67,8 @@ def test_a_new_file_starts_from_its_own_suggestions():
     app = previewing(ROWS)
     widget(app.selectbox, "Missing values").set_value("impute").run()
     app.button(key="upload_done").click().run()
-    app.file_uploader[0].set_value(("new.csv", ROWS.replace("kind", "sort").encode(), "")).run()
+    app.file_uploader[0].set_value(("new.csv", ROWS.replace("kind", "sort").encode(), ""))
+    settled(app)
     app.button(key="upload_preview").click().run()
     assert widget(app.selectbox, "Label").value == "sort"
     assert found(app).labels.tolist() == ["a", "a", "b", "a"]

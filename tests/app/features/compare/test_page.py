@@ -10,11 +10,12 @@ from scipy.spatial.distance import pdist
 from sklearn.decomposition import PCA
 from sklearn.manifold import Isomap, trustworthiness
 
-from mvu_app.features.compare import results
-from mvu_app.features.compare.tasks import embed
+from mvu_app.fits import tasks
 from mvu_app.jobs import testing
 from mvu_app.jobs.progress import Progress
 from mvu_engine import load_dataset
+from mvu_engine.graph.shared import Searches
+from mvu_engine.run import Run
 from tests.app.conftest import figures
 from tests.app.reading import numbers, panels, words
 
@@ -48,10 +49,9 @@ def test_panels_are_the_methods_results_turned_onto_the_truth(open_page):
 def test_distortion_shares_one_scale_and_solves_nothing_again(open_page, settle):
     app = open_page("compare", **SMALL, methods="pca,mvu", truth=0)
     visitor = app.session_state[testing.VISITOR]
-    tickets = dict(visitor.tickets)
     app.selectbox(key="color").set_value("distortion")
     settle(app)
-    assert all(visitor.tickets[slot] is ticket for slot, ticket in tickets.items())
+    assert not visitor.tickets
     pca, mvu = (trace["marker"] for trace in figures(app)[0]["data"])
     assert pca["coloraxis"] == mvu["coloraxis"]
     assert numbers(mvu["color"]).mean() < 0.03 < 0.1 < numbers(pca["color"]).mean()
@@ -79,14 +79,17 @@ def test_mvu_loses_on_digits_and_a_method_given_the_labels_cannot_win(open_page)
     assert cells.loc["Roweis discriminant", "Label accuracy ↑"].endswith("†")
 
 
-def crashing(progress, data, method, k):
-    return 1 / 0 if method == "isomap" else embed(progress, data, method, k)
+FIT = tasks.fit
+
+
+def crashing(progress, data, run, *rest):
+    return 1 / 0 if run.method == "isomap" else FIT(progress, data, run, *rest)
 
 
 def test_neither_a_crash_nor_a_missing_input_sinks_the_rest(open_page, monkeypatch):
     app = open_page("compare", **SMALL, tab="scores", methods="")
     assert "at least one method" in words(app)
-    monkeypatch.setattr(results, "embed", crashing)
+    monkeypatch.setattr(tasks, "fit", crashing)
     app.multiselect(key="methods").set_value(["isomap", "fisher", "are", "pca"])
     testing.settle(app.run(), allow_failure=True)
     assert not app.exception
@@ -96,12 +99,11 @@ def test_neither_a_crash_nor_a_missing_input_sinks_the_rest(open_page, monkeypat
 
 
 def test_a_fault_is_not_passed_off_as_a_refusal(monkeypatch):
-    assert "n_neighbors" in embed(Progress(), CURVE, "isomap", 0).result.error
-    monkeypatch.setattr(
-        "mvu_app.features.compare.tasks.evaluate", lambda *_: np.ones(2) + np.ones(3)
-    )
+    rest = Searches(), np.arange(100)
+    assert "class label" in FIT(Progress(), CURVE, Run("fisher"), *rest).result.error
+    monkeypatch.setattr(tasks, "result_of", lambda *_: np.ones(2) + np.ones(3))
     with pytest.raises(ValueError, match="broadcast"):
-        embed(Progress(), CURVE, "isomap", 6)
+        FIT(Progress(), CURVE, Run("isomap"), *rest)
 
 
 def test_large_data_is_sampled_and_declined_in_so_many_words(open_page):

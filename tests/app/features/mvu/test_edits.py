@@ -5,7 +5,7 @@ import pytest
 
 from mvu_app.downloads.snippet import script
 from mvu_app.features.mvu.tasks import Edit, ModelChoice, edit_arguments
-from mvu_engine import load_dataset
+from mvu_engine import Run, load_dataset
 from mvu_engine.quality import disparity
 from tests.app.conftest import figures
 from tests.app.reading import film, words
@@ -21,7 +21,7 @@ def labels(app):
 def test_a_later_edit_cancels_its_opposite():
     edits = [Edit("cut", 1, 2), Edit("tie", 3, 4), Edit("tie", 1, 2), Edit("tie", 3, 4)]
     assert edit_arguments(edits) == {"cut": [], "tie": [(3, 4)]}
-    assert ModelChoice({}, edits=tuple(edits[::2])).source(2) == "MVU(n_components=2)"
+    assert ModelChoice({}, edits=tuple(edits[::2])).run() == Run("mvu")
 
 
 def test_a_tie_holds_two_rows_at_their_distance_until_it_is_undone(open_page, settle):
@@ -68,7 +68,7 @@ def test_edits_outlast_a_change_of_k_but_not_of_the_rows(open_page, settle):
 
 def test_the_script_repeats_the_edits(open_page):
     edits = (Edit("tie", 0, 39), Edit("cut", 19, 20))
-    call = ModelChoice({"n_neighbors": 2}, edits=edits).source(3)
+    call = ModelChoice({"n_neighbors": 2}, edits=edits).run(n_components=3)
     names = {}
     exec(script(load_dataset("helix", 40), {"MVU": call}, None, ""), names)
     shown = film(open_page(**CHAIN, edits="tie-1-40,cut-20-21"))["frames"][-1]

@@ -10,14 +10,16 @@ from sklearn.decomposition import PCA
 from sklearn.preprocessing import normalize
 
 from mvu_app.features.mvu import solve
-from mvu_app.features.mvu.tasks import ModelChoice, unfold
+from mvu_app.fits.tasks import fit
 from mvu_app.jobs import progress
 from mvu_app.jobs.progress import Progress
 from mvu_app.jobs.session import VISITOR
 from mvu_app.shell import picker
 from mvu_engine import MVU
 from mvu_engine.datasets import DATASETS, load_dataset
+from mvu_engine.graph.shared import Searches
 from mvu_engine.quality import disparity
+from mvu_engine.run import Run
 from mvu_engine.sdp import estimate_cost
 from tests.app.conftest import figures
 from tests.app.reading import bars, film, numbers, panels, words
@@ -121,12 +123,12 @@ def test_a_bridged_graph_is_announced(open_page):
 @pytest.mark.parametrize("name, k", [("trefoil", 4), ("helix", 3), ("s_curve", 6)])
 def test_the_unproven_and_the_proven_picture_lie_the_same_way(monkeypatch, name, k):
     monkeypatch.setattr(progress, "_BRIEF_SECONDS", 0)
-    X, choice = (
-        load_dataset(name, 100).X,
-        ModelChoice({"n_neighbors": k, "solver": "low_rank"}),
+    data, run = (
+        load_dataset(name, 100),
+        Run("mvu", k=k, solver="low_rank"),
     )
     first, last = (
-        unfold(Progress(early), X, choice, np.arange(100), False) for early in (True, False)
+        fit(Progress(early), data, run, Searches(), np.arange(100)) for early in (True, False)
     )
     assert (first.model.report_.status, last.model.report_.status) == ("settled", "optimal")
     size, shared = np.abs(last.picture(2)).max(), len(first.trajectory.frames) - 1

@@ -47,7 +47,7 @@ def test_an_upload_with_untidy_labels_then_with_none(open_page, settle, tmp_path
     assert held[0] == held[45]
     monkeypatch.chdir(tmp_path)
     (tmp_path / name).write_bytes(content)
-    (file := Upload(name, content)).read()
+    (file := Upload(name)).read(content)
     exec(script(data, offered["snippet"], file, ""), namespace := {})
     for method in ("MVU", "Fisher MVU"):
         np.testing.assert_allclose(namespace["embeddings"][method], shown[method], atol=1e-6)
