@@ -50,7 +50,7 @@ class Shuffler:
     def has_unequal_rows(self, copies: list[np.ndarray]) -> bool:
         """Whether some rows are large in all columns at once, as with heavy tails."""
         usual = [self._inequality(copy) for copy in copies]
-        return self._inequality(self.X) > np.mean(usual) + 2 * np.std(usual) + 1e-9
+        return self._inequality(self.X) > np.mean(usual) + 1e-9
 
     def resized(self, copy: np.ndarray) -> np.ndarray:
         """The copy with its rows as far from the middle as the data's are."""
