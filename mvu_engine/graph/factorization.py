@@ -7,6 +7,8 @@ from scipy.sparse.linalg import SuperLU, splu
 
 _FILL_PER_EDGE = 100
 _FREE_FILL = 3e6  # a factor this small is cheap whatever the graph
+# A sheet's levels hold a few times √n points, and its true fill is far below their bound.
+_SHEET_WIDTH, _SHEET_POINTS = 4.0, 200_000
 
 
 def factorize(matrix: sparse.sparray) -> SuperLU:
@@ -33,4 +35,5 @@ def has_sparse_factor(adjacency: sparse.csr_array) -> bool:
     by the squared sizes of the levels.
     """
     fill = (level_sizes(adjacency).astype(float) ** 2).sum()
-    return bool(fill <= max(_FREE_FILL, _FILL_PER_EDGE * adjacency.nnz / 2))
+    sheet = _SHEET_WIDTH * size**1.5 if (size := adjacency.shape[0]) <= _SHEET_POINTS else 0.0
+    return bool(fill <= max(_FREE_FILL, _FILL_PER_EDGE * adjacency.nnz / 2, sheet))

@@ -27,7 +27,7 @@ class LandmarkMVU(Unfolder):
     """MVU over kernels K = Q L Qᵀ, where L is the small kernel of randomly drawn landmarks.
 
     Such a kernel cannot match every length, so edges may shrink but not stretch, as with
-    isometry="at_most". No n × n array is made. A sheet of much over 100,000 points is refused.
+    isometry="at_most". No n × n array is made. A wide sheet of over 200,000 points is refused.
 
     Parameters
     ----------

@@ -116,5 +116,6 @@ def test_it_is_a_scikit_learn_estimator():
 def test_landmarks_refuse_a_sheet_that_they_cannot_factorise_and_name_this_method(monkeypatch):
     monkeypatch.setattr(factorization, "_FREE_FILL", 0)
     monkeypatch.setattr(factorization, "_FILL_PER_EDGE", 0)
+    monkeypatch.setattr(factorization, "_SHEET_POINTS", 20_000)
     with pytest.raises(TooLargeError, match="Multilevel MVU"):
         LandmarkMVU().fit(roll(30_000)[0])
