@@ -77,13 +77,17 @@ def pivoted(table: Table, wishes: Wishes, asked: bool, notes: list[str]) -> Sour
         are_named = _is_called(table, value, _VALUE) and _is_called(table, variables[0], _VARIABLE)
         numbers = set(table.features) - {names.value}
         fill = len(table) / (keys.count(samples) * keys.count(variables))
-        if not are_named and (fill < 0.5 or numbers - {*names.samples, *names.variables}):
+        n_repeats = len(table) / keys.count([*samples, *variables])
+        others = numbers - {*names.samples, *names.variables}
+        if not are_named and (fill < 0.5 or others or n_repeats > 4 or table.n_distinct(value) < 4):
             return None
-        if is_repeated or (numbers and not are_named):
+        if is_repeated or (not are_named and (numbers or keys.count(variables) < 3)):
             said = f"Each row was taken as a sample, but the table may be long: {_roles(names)}."
             switch = {"layout": "long"} | ({"repeats": "mean"} if is_repeated else {})
             words = "Arrange it by sample" + ", with the mean of repeats" * is_repeated
-            kind = wording.Doubt if are_named or not numbers else wording.Guess
+            kind = (
+                wording.Doubt if are_named or (not numbers and n_repeats < 1.2) else wording.Guess
+            )
             table.notes.append(kind(said, {words: switch}))
             return None
     return _arranged(keys, samples, variables, names, wishes, notes.copy())

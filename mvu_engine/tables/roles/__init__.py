@@ -91,7 +91,12 @@ def _free_text(columns: Columns, reasons: dict[int, str]) -> list[str]:
         return []
     others = [at for at in range(len(table.columns)) if at not in reasons]
     name = table.columns[texts[0]]
-    if len(others) > 2 or (len(others) == 2 and not any(holds_codes(columns, at) for at in others)):
+    measured = [at for at in others if not holds_codes(columns, at)]
+    # The name of a firm or a film has several words too, but is no reason to ignore a number.
+    is_prose = (
+        table.text(texts[0], np.arange(min(len(table), 99))).to_pandas().str.len().mean() > 45
+    )
+    if len(others) > 2 or len(measured) > is_prose:
         said = f"{wording.quote(name)} holds free text, which is not embedded."
         return [wording.Guess(said, {"Embed the text instead": {"features": [name]}})]
     del reasons[texts[0]]

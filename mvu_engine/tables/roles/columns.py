@@ -24,6 +24,7 @@ _AXIS_WORDS = {"x", "y", "z", "t", "time", "day", "week", "month", "year", "hour
 _TIME_WORDS = {"time", "elapsed", "timestep", "step", "epoch", "frame", "tick", "clock", "runtime"}
 _TIME_WORDS |= {"t", "s", "ms", "sec", "secs", "seconds", "minute", "minutes", "hour", "hours"}
 _TIME_WORDS |= {"day", "days", "zeit", "temps", "tiempo", "tempo", "timestamp", "millis"}
+_OUTCOMES = {"death", "died", "dead", "censor", "censored", "cens", "delta", "relapse"}
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[ -][A-Za-z]{3,9}[ -]\d\d|\d\d?:\d\d")
 
 
@@ -94,11 +95,14 @@ def _is_time(columns: Columns, at: int) -> bool:
         return False
     steps = np.diff(columns.given(at))
     steps *= np.sign(np.median(steps))
-    if np.mean(steps > 0) < 0.9:
+    # The day of the month starts anew too, and is no clock.
+    if np.mean(steps > 0) < 0.9 or (words[0] == "day" and steps.min() < 0):
         return False
-    # A table may be sorted by a reaction time, but that rises in uneven steps.
+    # A table may be sorted by a reaction or survival time, but that rises in uneven steps.
     low, high = np.quantile(steps, [0.25, 0.75])
-    return bool(high < 1.5 * low or (_TIME_WORDS.issuperset(words) and words != ["t"]))
+    is_survival = any(_OUTCOMES.intersection(others) for others in columns.words[:100])
+    is_called_so = _TIME_WORDS.issuperset(words) and words != ["t"] and not is_survival
+    return bool(high < 1.5 * low or is_called_so)
 
 
 def _is_date(columns: Columns, at: int) -> bool:
