@@ -61,7 +61,7 @@ SAMPLES = {
     "fields/long.csv": Sample((36, 14), "Income group"),
     "fields/likert.csv": Sample((150, 12), "group"),
     "fields/qualtrics.csv": Sample((120, 8), "group"),
-    "fields/spectra_scatter.csv": Sample((70, 100), "variety"),
+    "fields/spectra_scatter.csv": Sample((70, 100), "variety", switch="Standardise each row"),
     "fields/spectra_response.csv": Sample((60, 100), "variety"),
     "fields/spectra_axis.csv": Sample((60, 100), None),
     "fields/eurostat.tsv": Sample((36, 12), None),
@@ -117,7 +117,7 @@ def test_by_the_library_and_by_the_command(name, capsys):
     flags += ["--labels", str(HERE / sample.labels_file)] if sample.labels_file else []
     if sample.switch:
         cli.main([*flags, "--method", "pca"])
-        (offer,) = (it for it in capsys.readouterr().err.splitlines() if sample.switch in it)
+        offer = next(it for it in capsys.readouterr().err.splitlines() if sample.switch in it)
         flags += offer.partition(": ")[2].split()
     status = cli.main(flags)
     out, err = capsys.readouterr()
