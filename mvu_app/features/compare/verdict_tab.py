@@ -4,12 +4,18 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from mvu_app import fits, jobs
-from mvu_app.features.compare import tasks
+from mvu_app import fits, jobs, session
+from mvu_app.features.compare import verdict_tasks as tasks
 from mvu_app.ui import controls, text, url
 from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain import Stability, verdict
+from mvu_engine.explain.cautions import HeldOut, is_supervised
+from mvu_engine.explain.structure import to_test
+from mvu_engine.explain.verdicts import run_of
+from mvu_engine.run import Run
+
+_TESTED = "verdict_tested"
 
 
 def offer_stability() -> None:
@@ -31,8 +37,7 @@ def stability(data: Dataset, results: Mapping[str, Result]) -> list[Stability]:
                 f"stability:{title}",
                 tasks.stability,
                 fits.for_jobs(data),
-                result.run,
-                result.n_neighbors,
+                run_of(result),
                 label=f"Stability of {title}",
             )
             for title, result in results.items()
@@ -42,13 +47,36 @@ def stability(data: Dataset, results: Mapping[str, Result]) -> list[Stability]:
 
 
 def draw(data: Dataset, results: Mapping[str, Result], checks: list[Stability]) -> None:
-    rows = Dataset("", "", data.X, feature_names=data.feature_names, metric=data.metric)
-    structure = jobs.background(
-        "structure", tasks.structure, rows, label="Looking for structure", estimate=1.0
-    )
+    with jobs.batch("Checking the data"):
+        task = tasks.structure, _tested(data)
+        structure = jobs.background("structure", *task, label="Looking for structure", estimate=1.0)
+        held_out = _held_out(data, results)
     if structure is None:
         return
-    if waiting := [title for title, result in results.items() if fits.is_pending(result)]:
+    finished = {
+        title: result
+        for title, result in results.items()
+        if not fits.is_pending(result)
+        if not (result.scores and is_supervised(result.method)) or run_of(result) in held_out
+    }
+    if waiting := [title for title in results if title not in finished]:
         st.info(f"This verdict does not include {text.markdown(', '.join(waiting))}.")
-    for finding in verdict(data, list(results.values()), checks, structure=structure):
+    for finding in verdict(data, finished.values(), checks, structure=structure, held_out=held_out):
         st.markdown(f"**{finding.topic}.** {text.markdown(finding.text)}")
+
+
+def _tested(data: Dataset) -> Dataset:
+    """`to_test`, which can repeat much of the preparation, once for each data set."""
+    held = session.work().held
+    if held.get(_TESTED, [None])[0] is not data.X:
+        held[_TESTED] = data.X, to_test(data)
+    return held[_TESTED][1]
+
+
+def _held_out(data: Dataset, results: Mapping[str, Result]) -> dict[Run, HeldOut | None]:
+    found: dict[Run, HeldOut | None] = {}
+    for title, result in results.items():
+        if result.scores and is_supervised(result.method):
+            task = tasks.held_out, fits.for_jobs(data), run_of(result)
+            found |= jobs.background(f"held:{title}", *task, label=f"{title}, held out") or {}
+    return found

@@ -4,6 +4,7 @@ By default each kind visits the MVU page and one tab of each other page. MVU_TES
 """
 
 import os
+import re
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,13 @@ KINDS = {
         f"{at % 2} {at + 1}:1 {40 + at % 5}:2 99999:1\n" for at in range(30)
     ).encode(),
 }
+STRUCTURE = {
+    "three rows": "too few to tell",
+    "one column": "^No evidence",
+    "distances": "too few to tell",
+    "repeated rows": "^The columns",
+    "sparse": "^No evidence",
+}
 
 
 def visit(open_page, settle, kind, page, tab):
@@ -51,4 +59,22 @@ def test_no_tab_fails(open_page, settle, page):
             app = visit(open_page, settle, kind, page, tab)
             assert not app.error, (tab, kind)
             drawn = app.get("plotly_chart") or app.get("bidi_component") or app.table
-            assert drawn or app.warning or app.info or tab == "verdict", (tab, kind)
+            assert drawn or app.warning or app.info or topics(app), (tab, kind)
+
+
+def topics(app):
+    """The paragraphs of a verdict by their topic; none unless it is whole."""
+    found = dict(
+        re.findall(r"^\*\*([^*]+)\.\*\* (.+)", "\n".join(it.value for it in app.markdown), re.M)
+    )
+    return found if {"Structure", "Neighbours", "What not to read into it"} <= set(found) else {}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_verdict_is_whole_and_claims_no_more_than_the_rows_show(open_page, settle, kind):
+    app = visit(open_page, settle, kind, "compare", "verdict")
+    said = topics(app)
+    assert said and not app.error and not app.info
+    assert not re.search(r"\b(nan|inf|None)\b", " ".join(said.values()))
+    assert "MVU" in said["Neighbours"]
+    assert re.search(STRUCTURE[kind], said["Structure"])
