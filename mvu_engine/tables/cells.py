@@ -172,7 +172,8 @@ def _whole_or(kind: int, values: np.ndarray) -> np.ndarray:
 
 
 def _read_stored(values: np.ndarray, at: slice, into: Cells) -> None:
-    _store(into, at, _whole_or(EXACT, values) * (values == values), values)
+    with np.errstate(invalid="ignore"):  # A damaged file may hold a signalling NaN.
+        _store(into, at, _whole_or(EXACT, values) * (values == values), values)
 
 
 def _read_plain(texts: pa.Array, at: np.ndarray | slice, into: Cells) -> None:

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import sys
 
 import numpy as np
@@ -10,13 +11,21 @@ import pytest
 from scipy import sparse
 from scipy.io import mmwrite
 
-from mvu_engine import TooLargeError, read_table
+from mvu_engine import InputError, TooLargeError, read_table
+from mvu_engine.tables.formats import isolated
+from mvu_engine.tables.formats.base import ReadOptions
 from tests.tables.helpers import csv, data_of, random, refusal, saved, switches, zipped
 
 RNG = np.random.default_rng(0)
 COUNTS = RNG.poisson(1, (12, 7))
 CELLS, GENES = [f"AAC{at}-1" for at in range(12)], [f"Gène{at}" for at in range(7)]
 KINDS = ["B", "NK", "T"] * 4
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Starting a process takes a second, and these files are sound."""
+    monkeypatch.setattr(isolated, "call", lambda read, raw, options, _: read(raw, options))
 
 
 def tenx(matrix=COUNTS.T, prefix="out/", genes="features", pack=bytes, names=GENES):
@@ -75,6 +84,7 @@ def h5ad(X=COUNTS, edit=lambda file: None):
 
 
 @pytest.mark.parametrize("store", [np.array, sparse.csr_array, sparse.csc_array])
+@pytest.mark.usefixtures("in_this_process")
 def test_h5ad_with_its_columns_and_embeddings(store):
     table = read_table(h5ad(store(COUNTS)))
     frame = table.frame
@@ -85,12 +95,14 @@ def test_h5ad_with_its_columns_and_embeddings(store):
     np.testing.assert_array_equal(frame[list(table.embeddings["umap"])], random(12, 2))
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_h5ad_s_other_matrices_can_be_read_instead():
     layer, scores = switches(read_table(h5ad()).notes)
     np.testing.assert_array_equal(read_table(h5ad(), **layer).frame[GENES], 2 * COUNTS)
     np.testing.assert_array_equal(data_of(h5ad(), **scores).X, random(12, 5))
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_h5ad_reads_no_other_file_and_no_huge_array(tmp_path):
     h5py = pytest.importorskip("h5py")
     (tmp_path / "other").write_bytes(bytes(12 * 7 * 8))
@@ -116,6 +128,7 @@ LABELS = {item: {1: "meh", 2: "so-so", 3: "yay"} for item in ("q1", "q2", "q3")}
 LABELS["town"] = {1: "Ulm", 2: "Köln", 3: "Bonn"}
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_stata_and_spss_keep_items_as_numbers_and_classes_as_words(tmp_path):
     pyreadstat = pytest.importorskip("pyreadstat")
     coded = SURVEY.assign(income=SURVEY["income"].mask(SURVEY.index == 4, -77))
@@ -137,3 +150,20 @@ def test_stata_and_spss_keep_items_as_numbers_and_classes_as_words(tmp_path):
 def test_a_missing_package_is_named(package, raw, monkeypatch):
     monkeypatch.setitem(sys.modules, package, None)
     assert f"pip install {package}" in refusal(raw)[0]
+
+
+def crash(raw, options):
+    os.abort()
+
+
+def hang(raw, options):
+    while True:
+        pass
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("read", [crash, hang])
+def test_a_library_that_crashes_or_hangs_gives_a_message(read, monkeypatch):
+    monkeypatch.setattr(isolated, "SECONDS", 1)
+    with pytest.raises(InputError, match="This SPSS file is damaged"):
+        isolated.call(read, b"", ReadOptions(), "SPSS file")

@@ -16,11 +16,17 @@ import pytest
 from mvu_engine import InputError, read_table
 from mvu_engine.tables import prepare, write_table
 from tests.tables.helpers import zipped
+from tests.tables.test_annotated import tenx
 from tests.tables.test_formats import LABELLED, PLAIN
 
 ROUNDS = int(os.environ.get("MVU_FUZZ_ROUNDS", "6"))
 CASES = Path(__file__).with_name("cases").iterdir()
 FILES = LABELLED | PLAIN | {f.name: f.read_bytes() for f in CASES if f.stat().st_size < 20_000}
+FIELDS = Path(__file__).with_name("fields")
+FILES |= {name: (FIELDS / name).read_bytes() for name in ("long.csv", "eurostat.tsv")}
+FILES |= {"GEO": (FIELDS / "series_matrix.txt").read_bytes()[:5000], "10x": zipped(tenx())}
+# Each reading of these starts a process.
+COSTLY = {name: (FIELDS / name).read_bytes() for name in ("cells.h5ad", "survey.sav")}
 PIECES = [
     *(b"", b"\n", b"\r", b"\0", b"\xff", b'"', b",", b";", b"\t", b" ", b":", b"[", b"]", b"{"),
     *(b"-1", b"0", b"1e400", b"nan", b"null", b"true", b"9" * 9, b"9" * 30, "é٣".encode()),
@@ -60,7 +66,7 @@ def use(raw):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", sorted(FILES))
+@pytest.mark.parametrize("name", sorted(FILES | COSTLY))
 def test_a_damaged_file_gives_a_table_or_a_message(name):
-    for seed in range(ROUNDS):
-        use(damaged(FILES[name], random.Random(f"{name} {seed}")))
+    for seed in range(ROUNDS // 3 if name in COSTLY else ROUNDS):
+        use(damaged((FILES | COSTLY)[name], random.Random(f"{name} {seed}")))

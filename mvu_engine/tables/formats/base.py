@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Any
+from importlib.util import find_spec
 
 from mvu_engine import wording
 from mvu_engine.errors import InputError, TooLargeError
@@ -57,15 +56,17 @@ def damaged(what: str) -> Iterator[None]:
     except MemoryError as error:
         raise TooLargeError(f"This {what} does not fit in memory. Save a smaller one.") from error
     except BaseException as error:  # A panic in a Rust library is no Exception.
-        raise InputError(f"This {what} is damaged. Save it again, or as CSV.") from error
+        raise damage_error(what) from error
 
 
-def optional(package: str, what: str) -> Any:
+def damage_error(what: str) -> InputError:
+    return InputError(f"This {what} is damaged. Save it again, or as CSV.")
+
+
+def require(package: str, what: str) -> None:
     """A package of the extra `formats`."""
-    try:
-        return import_module(package)
-    except ImportError as error:
-        raise InputError(wording.missing_package(what, package, "formats")) from error
+    if find_spec(package) is None:
+        raise InputError(wording.missing_package(what, package, "formats"))
 
 
 def choose(

@@ -10,8 +10,9 @@ from scipy import sparse
 
 from mvu_engine.errors import InputError
 from mvu_engine.tables import limits
+from mvu_engine.tables.formats import isolated
 from mvu_engine.tables.formats.arrays import annotated
-from mvu_engine.tables.formats.base import Format, ReadOptions, choose, damaged, optional
+from mvu_engine.tables.formats.base import Format, ReadOptions, choose, require
 from mvu_engine.tables.formats.typed import from_frame
 from mvu_engine.tables.source import Dialect, Source
 
@@ -22,9 +23,15 @@ _MOST_AXES = 3
 def read(raw: bytes, options: ReadOptions) -> Source | None:
     if b"obs" not in raw:
         return None
-    h5py = optional("h5py", "An .h5ad file")
-    with damaged("HDF5 file"), h5py.File(io.BytesIO(raw)) as file:
-        if "obs" not in file.keys() or "var" not in file.keys():  # noqa: SIM118
+    require("h5py", "An .h5ad file")
+    return isolated.call(_read, raw, options, "HDF5 file")
+
+
+def _read(raw: bytes, options: ReadOptions) -> Source | None:
+    import h5py
+
+    with h5py.File(io.BytesIO(raw)) as file:
+        if not {"obs", "var"} <= set(file):
             return None
         return _Reader(h5py, file).source(options)
 
