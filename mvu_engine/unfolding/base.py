@@ -69,14 +69,20 @@ class Unfolder(MappedEmbedder):
     def kernel_(self) -> np.ndarray:
         """(n, n) the learnt, centred kernel, built each time it is asked for."""
         check_is_fitted(self, "embedding_")
-        points = self.graph_.points
-        size = len(points.inverse)
+        size = len(self.embedding_)
         require_memory(8.0 * size**2, f"The kernel of {size:,} rows", "Use embedding_ instead.")
+        return self.kernel_among(np.arange(size))
+
+    def kernel_among(self, rows: ArrayLike) -> np.ndarray:
+        """(m, m) the part of `kernel_` among these m rows, without building the rest."""
+        check_is_fitted(self, "embedding_")
+        points = self.graph_.points
+        chosen = points.inverse[np.asarray(rows)]
         if isinstance(self._kernel, Factor):
-            Y = centered(self._kernel.Y, points.weights)[points.inverse]
+            Y = centered(self._kernel.Y, points.weights)[chosen]
             return Y @ Y.T
-        kernel = centered_kernel(self._kernel, points.weights)
-        return ((kernel + kernel.T) / 2)[np.ix_(points.inverse, points.inverse)]
+        kernel = centered_kernel(self._kernel, points.weights)[np.ix_(chosen, chosen)]
+        return (kernel + kernel.T) / 2
 
     def _graph(self, points: Points, y: Any) -> Graph:
         """Which pairs are held to length. `y` is as given to `fit`, one entry per row."""

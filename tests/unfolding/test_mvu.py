@@ -156,3 +156,11 @@ def test_it_is_a_scikit_learn_transformer():
     pipeline = clone(make_pipeline(StandardScaler(), MVU(n_neighbors=8))).fit(X)
     restored = pickle.loads(pickle.dumps(pipeline))
     np.testing.assert_array_equal(restored.transform(X[:5]), pipeline.transform(X[:5]))
+
+
+@pytest.mark.parametrize("solver", ["interior_point", "low_rank"])
+def test_the_kernel_among_some_rows_is_the_gram_matrix_of_their_full_embedding(solver):
+    X = np.random.default_rng(0).normal(size=(30, 4))[[*range(30), 3, 3]]
+    model, rows = MVU(30, solver=solver).fit(X), [31, 7, 3, 0]
+    Y = model.embedding_[rows]
+    np.testing.assert_allclose(model.kernel_among(rows), Y @ Y.T, atol=1e-8)
