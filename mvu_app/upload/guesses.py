@@ -7,8 +7,11 @@ from mvu_app.upload.reading import ROLES
 from mvu_app.upload.state import Upload
 from mvu_engine import wording
 from mvu_engine.tables import READ_ARGUMENTS, Table
+from mvu_engine.tables.preparation.columns import levels_of
 
 _MAX_BUTTONS = 3
+_SAID = ("beside the block", "time", "coordinates")
+"""The reasons for leaving a column out that have a note and a switch of their own."""
 
 
 def show_guesses(upload: Upload, key: str) -> None:
@@ -43,7 +46,14 @@ def column_guesses(upload: Upload) -> list[str]:
     if table is None or upload.prepared is None or not has_feature_choice(table):
         return []
     features = list(upload.prepared.preparation.features)
-    unused = [name for name in table.left_out if name not in set(features)]
+    if upload.prepared.preparation.text:  # Nothing can be embedded beside it.
+        others = {"features": None, "encoder": None}
+        switch = (
+            {"Embed the suggested columns instead": others} if features != table.features else {}
+        )
+        return [wording.Guess(f"The features are the text in {wording.names(features)}.", switch)]
+    used = set(features)
+    unused = [name for name, why in table.left_out.items() if name not in used and why not in _SAID]
     roles = {upload.choices[role]: role for role in ROLES}
 
     def adding(names: list[str], to: list[str]) -> dict[str, object]:
@@ -67,7 +77,8 @@ def column_guesses(upload: Upload) -> list[str]:
     ]
     if words:
         said = f"Text categories that are not embedded: {wording.names(words, 4)}."
-        guesses.append(wording.Guess(said, {"Embed them, one-hot": adding(words, features)}))
+        how = "Embed them" if levels_of(table, words[:50]) else "Embed them, one-hot"
+        guesses.append(wording.Guess(said, {how: adding(words, features)}))
     if added := [name for name in features if name in table.left_out]:
         kept = [name for name in features if name not in added] or table.features
         said = f"Embedded at your request: {wording.names(added, 4)}."

@@ -14,6 +14,7 @@ from mvu_app.upload.guesses import show_guesses, show_switches
 from mvu_app.upload.reading import ROLES
 from mvu_app.upload.settings import Settings
 from mvu_app.upload.state import Upload
+from mvu_app.upload.steps import Steps
 from mvu_engine.tables import Table
 from mvu_engine.tables.writer import written_columns
 
@@ -54,12 +55,16 @@ def _controls(upload: Upload, key: str) -> None:
     if not upload.as_dataset:
         settings.file_format()
         return
-    titles = ["Columns", "File format", "Labels file"]
+    titles = ["Columns", "Steps", "File format", "Labels file"]
     unread = "Labels file" if upload.labels_file else "File format"
-    columns, file_format, labels = st.tabs(titles, default=unread if upload.table is None else None)
+    columns, steps, file_format, labels = st.tabs(
+        titles, default=unread if upload.table is None else None
+    )
     if upload.table is not None:
         with columns:
             settings.columns(upload.table)
+        with steps:
+            Steps(upload, key).draw(upload.table)
     for tab, draw in ((file_format, settings.file_format), (labels, settings.labels_file)):
         with tab:
             if upload.is_saved:

@@ -16,6 +16,7 @@ from mvu_engine.tables import (
     select_columns,
     sheet_names,
 )
+from mvu_engine.tables.source import LongColumns
 
 ROLES = ("label", "names", "actions")
 READ_DEFAULTS: dict[str, Any] = read_table.__kwdefaults__ or {}
@@ -25,6 +26,8 @@ TREATMENTS: dict[str, Any] = {
     if name not in (*ROLES, "metric", "require_label", "progress")
 }
 """The arguments of `prepare` beside columns and metric, at their defaults."""
+
+_OF_LONG = ("sample_column", "variable_column", "value_column", "repeats", "absent")
 
 Report = Callable[[float, str], None]
 
@@ -44,6 +47,8 @@ class Reading:
     data : all the prepared rows.
     problem : why there is no `table` or no `data`. It may have `switches`, as a guess has.
     metric_problem : why `data` is not under `metric`.
+    actions_problem : why the suggested column of actions is not used.
+    long : the columns of a long table. They outlast a refusal, so that others can be chosen.
     needs_reading, needs_preparing : what is still to be done.
     """
 
@@ -58,6 +63,8 @@ class Reading:
     data: Dataset | None = None
     problem: str | None = None
     metric_problem: str | None = None
+    actions_problem: str | None = None
+    long: LongColumns | None = None
     sheets: tuple[str, ...] = ()
     columns: list[str] = field(default_factory=list)
     needs_reading: bool = True
@@ -83,6 +90,9 @@ class Reading:
             if name == "labels":
                 self.labels_file = value
             elif name in READ_ARGUMENTS:
+                if name == "layout" and value != "long":
+                    self.long = None
+                    self.reading = {k: v for k, v in self.reading.items() if k not in _OF_LONG}
                 self.reading[name] = value
                 if value in (READ_DEFAULTS[name], []):
                     del self.reading[name]
@@ -93,7 +103,7 @@ class Reading:
             elif name in (*TREATMENTS, *ROLES, "features"):
                 self.choices[name] = value
                 if name == "features":
-                    self.ranges = {}
+                    self.ranges, self.choices["text"] = {}, None
             self.needs_reading |= name in READ_ARGUMENTS
         self.needs_preparing = self.as_dataset and self.table is not None
 
@@ -112,6 +122,7 @@ class Reading:
             self.problem, self.sheets = error.args[0], self.sheets or sheet_names(raw)
             return
         table.name, self.table, self.sheets = self.name, table, table.dialect.sheets
+        self.long, self.actions_problem = table.dialect.long, None
         if not self.as_dataset:
             return
         if table.columns != self.columns:
@@ -122,8 +133,9 @@ class Reading:
         self.prepare(report)
         if self.problem and self.choices["actions"] == table.actions is not None:
             # A column that is merely called "action" must not stand in the way.
-            self.choices["actions"] = None
+            refusal, self.choices["actions"] = self.problem, None
             self.prepare(report)
+            self.actions_problem = None if self.problem else refusal
 
     def suggest(self, table: Table) -> None:
         """Take the table's own suggestions of columns."""
@@ -134,8 +146,8 @@ class Reading:
     def features(self) -> list[str]:
         """Those chosen, or else those suggested that have no other role."""
         assert self.table is not None
-        if self.choices["features"] is not None:
-            return self.choices["features"]
+        if (chosen := self.choices.get("text") or self.choices["features"]) is not None:
+            return chosen
         roles = {self.choices[role] for role in ROLES}
         suggested = [name for name in self.table.features if name not in roles]
         unwanted = set(select_columns(self.table, self.ranges.get("exclude", "")))
@@ -146,7 +158,9 @@ class Reading:
         self.data = self.problem = self.metric_problem = None
         self.needs_preparing = False
         try:
-            self.data = self._rows(progress=report)
+            # Encoding is slow, and text has no steps to guess, so it gets the metric at once.
+            is_encoded = self.choices["encoder"] and self.metric != "braycurtis"
+            self.data = self._rows(progress=report, metric=self.metric if is_encoded else None)
             if self.metric not in (None, self.data.metric) and self.data.metric != "precomputed":
                 # Given a metric, `prepare` guesses no step, and the picture would change twice.
                 guessed = self.data.source

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
-from sklearn.metrics.pairwise import manhattan_distances
 
 from mvu_engine.graph.metrics import checked_distances, metric_rows
 from mvu_engine.validation import Matrix, as_matrix, dense
 
 BLOCK_ENTRIES = 4_000_000  # array entries held at a time
 _FEW_POINTS = 200  # up to here, a loop over sparse rows costs more than it saves
+_FULL_SHARE, _FULL_ENTRIES = 0.1, 50_000_000  # which sparse columns are held dense too, at most
 _CACHE_ENTRIES = 50_000  # differences of this many entries stay in the processor's cache
 
 
@@ -89,6 +89,8 @@ class Space:
         if self.metric == "precomputed":
             return rows**2
         if self.metric in ("manhattan", "braycurtis"):
+            from sklearn.metrics.pairwise import manhattan_distances  # slow to load
+
             by_columns = sparse.issparse(rows) and len(self) > _FEW_POINTS
             apart = self._manhattan(rows) if by_columns else manhattan_distances(rows, self.data)
             if self.metric == "braycurtis":
@@ -96,8 +98,8 @@ class Space:
             return apart**2
         if self.has_coordinates:
             rows = rows - self.origin
-        columns, norms = self._columns
-        squared = dense(-2 * rows @ columns)
+        norms = self._norms
+        squared = self._products(-2 * rows)
         own = squared_norms(rows)[:, None]
         squared += own
         squared += norms
@@ -143,10 +145,31 @@ class Space:
         return self.metric == "correlation" and sparse.issparse(self.data)
 
     @cached_property
-    def _columns(self) -> tuple[Matrix, np.ndarray]:
-        """The points as (d, u) columns, and their squared lengths."""
+    def _columns(self) -> Matrix:
+        """The points as (d, u) columns."""
         data = self.data - self.origin if self.has_coordinates else self.data
-        return sparse.csr_array(data.T) if sparse.issparse(data) else data.T, squared_norms(data)
+        return sparse.csr_array(data.T) if sparse.issparse(data) else data.T
+
+    @cached_property
+    def _norms(self) -> np.ndarray:
+        return squared_norms(self.data if sparse.issparse(self.data) else self._columns.T)
+
+    @cached_property
+    def _fullest(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of sparse points, the f features that are quicker to multiply dense, and those (f, u)."""
+        counts = np.diff(self._columns.indptr)
+        full = np.flatnonzero(counts > max(_FULL_SHARE * len(self), _FEW_POINTS))
+        full = np.sort(full[np.argsort(-counts[full])[: _FULL_ENTRIES // len(self)]])
+        return full, dense(self._columns[full])
+
+    def _products(self, rows: Matrix) -> np.ndarray:
+        """(q, u) inner products. Among genes or words, a few full columns are most of the work."""
+        if not sparse.issparse(rows) or not len(full := self._fullest[0]):
+            return dense(rows @ self._columns)
+        others = rows.copy()
+        others.data[np.isin(others.indices, full)] = 0
+        others.eliminate_zeros()
+        return dense(rows[:, full]) @ self._fullest[1] + dense(others @ self._columns)
 
     @cached_property
     def _totals(self) -> np.ndarray:
@@ -156,7 +179,7 @@ class Space:
         """|a|₁ + |b|₁, less what cancels. Only the columns that two sparse rows share are read."""
         distances = np.add.outer(abs(rows).sum(axis=1), abs(self.data).sum(axis=1))
         for row, (start, stop) in zip(distances, pairwise(rows.indptr), strict=True):
-            shared: sparse.csr_array = self._columns[0][rows.indices[start:stop]]
+            shared: sparse.csr_array = self._columns[rows.indices[start:stop]]
             a, b = np.repeat(rows.data[start:stop], np.diff(shared.indptr)), shared.data
             row -= np.bincount(shared.indices, abs(a) + abs(b) - abs(a - b), len(self))
         return distances

@@ -83,6 +83,18 @@ def test_bray_curtis_agrees_with_scipy(n, form):
         Space.of(form(-rows), "braycurtis")
 
 
+@every_metric
+def test_sparse_rows_with_some_full_columns(metric):
+    rng = np.random.default_rng(0)
+    rows = rng.normal(size=(260, 60)) * (
+        rng.random((260, 60)) < np.where(np.arange(60) % 9, 0.05, 1)
+    )
+    space = Space.of(sparse.csr_array(rows), metric)
+    assert len(space._fullest[0]) == 7
+    expected = distances(rows[:9], rows, metric) ** 2
+    np.testing.assert_allclose(space.squared_to(space.data[:9]), expected, atol=1e-12)
+
+
 def test_manhattan_distances_among_many_sparse_rows_of_either_sign():
     rng = np.random.default_rng(0)
     rows = rng.normal(size=(250, 40)) * (rng.random((250, 40)) < 0.05)

@@ -119,7 +119,7 @@ def test_the_encoder_joins_texts_that_share_no_word(model):
 
 
 @pytest.mark.slow
-def test_a_folder_serves_as_the_model_and_a_changed_one_is_refused(model, tmp_path):
+def test_a_folder_serves_as_the_model_and_a_changed_one_is_refused(model, tmp_path, monkeypatch):
     for file in encoder._from_hub(model, False, None):
         shutil.copy(file, tmp_path)
     table = table_of(SENTENCES)
@@ -129,9 +129,12 @@ def test_a_folder_serves_as_the_model_and_a_changed_one_is_refused(model, tmp_pa
     with pytest.raises(InputError, match="has changed"):
         replace(prepared.preparation, before=(other,)).apply(table)
     (tmp_path / "model.onnx").write_bytes(b"cut")
-    assert reopened(prepared.preparation).encoder == str(tmp_path)  # Opening loads nothing.
+    saved = reopened(prepared.preparation)  # Opening loads nothing.
+    with pytest.raises(InputError, match="MVU_ENCODER"):
+        saved.apply(table)
+    monkeypatch.setenv("MVU_ENCODER", str(tmp_path))
     with pytest.raises(InputError, match="cannot be run"):
-        prepared.preparation.apply(table)
+        saved.apply(table)
 
 
 def test_nothing_is_downloaded_unasked(packages, monkeypatch):

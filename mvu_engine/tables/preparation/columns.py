@@ -74,10 +74,11 @@ def levels_of(table: Table, features: Sequence[str], given: Sequence[str] = ()) 
             unknown[name] = counts
     for order in given:
         if len(set(scales.codes(order).values())) < 2 or order not in found.values():
-            raise InputError(
+            said = (
                 f"No feature has most of its answers in the order {wording.quote(order, 80)}. "
                 'List every answer of a chosen column of text, as in "Low < Medium < High".'
             )
+            raise InputError(wording.Guess(said, {"Detect the orders": {"levels": "ordered"}}))
     found |= scales.shared_orders(unknown)
     return {name: found[name] for name in features if name in found}
 

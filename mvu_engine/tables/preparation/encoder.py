@@ -26,7 +26,7 @@ Progress = Callable[[float, str], object]
 
 
 def offered() -> str:
-    """The one model that a dashboard's visitors can choose. Its host may set MVU_ENCODER."""
+    """The one model that a dashboard's visitors can choose, and that a saved study may run."""
     return os.environ.get("MVU_ENCODER") or DEFAULT
 
 

@@ -19,12 +19,21 @@ from mvu_engine.tables.preparation import transforms
 from mvu_engine.tables.preparation.fitted import Preparation
 from mvu_engine.tables.preparation.fitting import MISSING, OUTLIERS, prepare
 from mvu_engine.tables.preparation.steps import Components, Fill, Keep, Scale, Similarity, Step
-from mvu_engine.tables.preparation.text import Sentences, TextStep, Words
+from mvu_engine.tables.preparation.text import SavedSentences, TextStep, Words
 
 _OPTIONS = {"missing": MISSING, "outliers": OUTLIERS, "metric": METRICS}
 _ARGUMENTS = {"features", *(prepare.__kwdefaults__ or ())} - {"download", "progress"}
 _KINDS: tuple[type[Step], ...]
-_KINDS = (Words, Sentences, Fill, *transforms.KINDS.values(), Keep, Scale, Components, Similarity)
+_KINDS = (
+    Words,
+    SavedSentences,
+    Fill,
+    *transforms.KINDS.values(),
+    Keep,
+    Scale,
+    Components,
+    Similarity,
+)
 _STEPS: dict[str, Any] = {kind.name: kind for kind in _KINDS}
 _ORDER = ("sparse_columns", "levels", "one_hot", *_STEPS)
 

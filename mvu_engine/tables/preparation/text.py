@@ -136,6 +136,18 @@ class Sentences(TextStep):
         return self.size
 
 
+class SavedSentences(Sentences):
+    """From a study, which may be a stranger's. It cannot choose which model this machine runs."""
+
+    def __call__(self, X: Sequence[str]) -> np.ndarray:
+        if self.model != encoder.offered():
+            raise InputError(
+                f"This study's texts were encoded by {wording.quote(self.model, 80)}. To let it "
+                "run that model here, set the environment variable MVU_ENCODER to that name."
+            )
+        return super().__call__(X)
+
+
 def _weighted(counts: sparse.csr_array, idf: np.ndarray) -> sparse.csr_array:
     from sklearn.preprocessing import normalize
 

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def previewing(content):
 
 
 def widget(elements, label):
-    return next(element for element in elements if element.label == label)
+    return next(element for element in elements if element.label.split("\\. ")[-1] == label)
 
 
 def found(app):
@@ -152,3 +153,40 @@ def test_a_zip_of_images_is_previewed_with_thumbnails():
     app = previewing(file.getvalue())
     assert found(app).image_shape == (5, 7) and "6 images" in app.caption[0].value
     assert app.dataframe[0].value.iloc[:, 0].str.startswith("data:image/png").all()
+
+
+FIELDS = Path(__file__).parents[2] / "tables" / "fields"
+
+
+def test_a_guessed_transform_outlasts_other_steps_and_can_be_undone():
+    app = previewing((FIELDS / "counts_depth.csv").read_bytes())
+    assert "Detected: counts" in [caption.value for caption in app.caption]
+    widget(app.selectbox, "Scaling").set_value("standard").run()
+    assert [step.name for step in found(app).source.steps] == ["fill", "counts", "scale"]
+    widget(app.number_input, "Principal components").set_value(4).run()
+    assert found(app).X.shape == (120, 4)
+    overrule(app, "Undo changes")
+    raw = pd.read_csv(FIELDS / "counts_depth.csv").filter(like="gene")
+    np.testing.assert_array_equal(overrule(app, "Leave them as they are").X, raw)
+
+
+def test_the_order_of_answers_can_be_changed():
+    app = previewing((FIELDS / "likert.csv").read_bytes())
+    first, order = found(app).X, widget(app.text_area, "Ordered answers")
+    order.set_value(" < ".join(order.value.split(" < ")[::-1])).run()
+    np.testing.assert_array_equal(found(app).X, 6 - first)
+    widget(app.text_area, "Ordered answers").set_value("Low < High").run()
+    assert found(app) is None and "No feature has" in app.error[0].value
+    widget(app.text_area, "Ordered answers").set_value("").run()
+    assert found(app).X.shape == (150, sum(len(set(column)) for column in first.T))
+
+
+def test_the_columns_of_a_long_table_can_be_chosen():
+    app = previewing((FIELDS / "long.csv").read_bytes())
+    samples, variables = (widget(app.multiselect, it).value for it in ("Samples", "Variables"))
+    widget(app.multiselect, "Samples").set_value(variables).run()
+    found(app)
+    widget(app.multiselect, "Variables").set_value(samples).run()
+    assert found(app).X.shape == (14, 36)
+    widget(app.selectbox, "Layout").set_value("rows").run()
+    assert found(app).X.shape == (504, 1)
