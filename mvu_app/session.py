@@ -14,6 +14,7 @@ from mvu_engine.run import Run
 from mvu_engine.study import Study
 
 _CURRENT, _EXAMPLES = "work_current", "work_examples"
+_SHAPING = ("X", "metric", "labels", "color", "actions", "truth")
 _MOST_EXAMPLES, _MOST_RESULTS = 4, 30
 
 
@@ -76,7 +77,9 @@ def study() -> Study:
 def work_on(data: Dataset) -> Work | None:
     """The present work, if `data` is its rows and not something that a page made of them."""
     found: Work | None = st.session_state.get(_CURRENT)
-    return found if found and found.study.data.X is data.X else None
+    own = found.study.data if found else None
+    is_same = all(getattr(own, name, ...) is getattr(data, name) for name in _SHAPING)
+    return found if is_same else None
 
 
 def begin(chosen: Work) -> Dataset:

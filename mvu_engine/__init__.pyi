@@ -23,6 +23,7 @@ from .unfolding.action import ActionRespectingEmbedding as ActionRespectingEmbed
 from .unfolding.covariance import MaximumCovarianceUnfolding as MaximumCovarianceUnfolding
 from .unfolding.edited import EditedMVU as EditedMVU
 from .unfolding.landmark import LandmarkMVU as LandmarkMVU
+from .unfolding.multilevel import MultilevelMVU as MultilevelMVU
 from .unfolding.mvu import MVU as MVU
 from .unfolding.relaxed import RelaxedMVU as RelaxedMVU
 from .unfolding.supervised import ClasswiseMVU as ClasswiseMVU

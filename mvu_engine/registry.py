@@ -38,6 +38,7 @@ class Method:
     extra : the optional extra that it needs, as the module to import and the package to install.
     settings : the arguments that pages and sweeps offer.
     follows_data : by default it takes the k that a data set suggests, where there is one.
+    pace : (a, b, c), if a fit of n rows takes about a + b n + c n² seconds.
     citation : the original work, as in docs/references.md.
     """
 
@@ -58,6 +59,7 @@ class Method:
     settings: tuple[Setting, ...] = ()
     follows_data: bool = True
     citation: str = ""
+    pace: tuple[float, float, float] | None = None
 
     @property
     def missing(self) -> str | None:
@@ -159,6 +161,9 @@ _LANDMARKS = (
     Setting("refine", "refined", False, (False, True), "Go on to restore the edges' lengths."),
     SEED,
 )
+_CELLS = scale(
+    "n_cells", "cells", 3000, (300, 1000, 3000, 10_000), "More follow finer folds, and take longer."
+)
 _SEPARATION = scale(
     "alpha",
     "α",
@@ -191,6 +196,7 @@ def _spectral(
     **traits: Any,
 ) -> Method:
     usual: dict[str, Any] = {"metrics": METRICS, "cost": "eigenproblem", "citation": citation}
+    usual["pace"] = (0.2, 2e-4, 0) if traits.get("uses_neighbors", True) else (0.1, 1e-5, 0)
     k = (neighbors(10),) if traits.get("uses_neighbors", True) else ()
     return Method(title, estimator, fixed, settings=(*k, *own), **usual | traits)
 
@@ -220,18 +226,26 @@ METHODS: dict[str, Method] = {
         has_callback=True,
         tuned_on_scores=True,
         settings=(neighbors(10), _ELASTICITY),
+        pace=(0.3, 7e-4, 0),
         follows_data=False,
     ),
     "pca": _kernel("PCA", "", "pca", uses_neighbors=False, metrics=()),
     "mds": _kernel("MDS", "Cox and Cox, 2008", "mds", uses_neighbors=False),
     "rbf": _kernel(
-        "RBF kernel PCA", "", "rbf", _GAMMA, uses_neighbors=False, max_rows=MAX_DENSE_POINTS
+        "RBF kernel PCA",
+        "",
+        "rbf",
+        _GAMMA,
+        uses_neighbors=False,
+        max_rows=MAX_DENSE_POINTS,
+        pace=(0.2, 0, 3e-8),
     ),
     "isomap": _kernel(
         "Isomap",
         "Tenenbaum, de Silva and Langford, 2000",
         "isomap",
         max_rows=MAX_DENSE_POINTS,
+        pace=(0.2, 0, 2e-7),
         folds=True,
     ),
     "lle": _kernel("LLE", "Roweis and Saul, 2000", "lle"),
@@ -249,6 +263,7 @@ METHODS: dict[str, Method] = {
         max_rows=MAX_TSNE_POINTS,
         has_callback=True,
         settings=(_PERPLEXITY, SEED),
+        pace=(0.2, 5e-4, 0),
         citation="van der Maaten and Hinton, 2008",
     ),
     "umap": Method(
@@ -257,6 +272,7 @@ METHODS: dict[str, Method] = {
         uses_neighbors=False,
         metrics=METRICS,
         extra=("umap", "umap-learn"),
+        pace=(15, 1e-3, 0),
         settings=(neighbors(15, least=2, most=200), _MIN_DIST, SEED),
         follows_data=False,
         citation="McInnes and Healy, 2018",
@@ -276,6 +292,17 @@ METHODS: dict[str, Method] = {
         cost=None,
         folds=True,
         citation="Weinberger, Packer and Saul, 2005",
+    ),
+    "multilevel": _unfolder(
+        "Multilevel MVU",
+        "MultilevelMVU",
+        _CELLS,
+        SEED,
+        cost=None,
+        pace=(0.5, 3e-5, 0),
+        folds=True,
+        citation="an approximation, on the cells of the neighbour graph, to the method of "
+        "Weinberger and Saul, 2006",
     ),
     "within_class": _unfolder(
         "Within-class MVU",
@@ -348,4 +375,4 @@ UNLISTED: dict[str, Method] = {
 
 def mvu_for(n_rows: int) -> str:
     """The name of the form of MVU that the pages offer at this size."""
-    return "mvu" if n_rows <= LANDMARK_ROWS else "landmark"
+    return "mvu" if n_rows <= LANDMARK_ROWS else "multilevel"

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from mvu_engine.datasets import Dataset
 
 QUICK_SECONDS = 1.0
-_QUICK_ROWS = 1_500
 _EDGES_PER_NEIGHBOR = 0.6
 """Edges per point and unit of k: a little over a half, since most neighbours are mutual."""
 _NEEDS = {
@@ -157,7 +156,12 @@ class Run:
             edges = round(_EDGES_PER_NEIGHBOR * n * settings["n_neighbors"])
             choices = (settings.get("isometry", "soft"), settings.get("solver", "auto"))
             return estimate_cost(n, edges, *choices).seconds
-        return QUICK_SECONDS if entry.cost and n <= _QUICK_ROWS else None
+        if entry.needs == "actions":  # Its time depends on how often each action repeats.
+            try:
+                return self.build(data).estimate_cost(data.X, data.actions).seconds
+            except InputError:
+                return QUICK_SECONDS
+        return entry.pace[0] + entry.pace[1] * n + entry.pace[2] * n**2 if entry.pace else None
 
     def _entry_with(self, settings: Mapping[str, Any]) -> Method:
         return replace(self.entry, fixed={**self.entry.fixed, **settings})

@@ -85,9 +85,16 @@ def derived(
     run: Run,
     *arguments: Any,
     label: str = "",
+    with_iterates: bool = False,
 ) -> Derived | None:
-    """``function(fitted estimator, *arguments)``, or None for now. It lives in a `tasks` module."""
-    inputs = function, for_jobs(data), run.resolved(data), _searches(data), *arguments
+    """``function(fitted estimator, *arguments)``, or None for now. It lives in a `tasks` module.
+
+    `with_iterates` passes a list of every iterate's (n, 2) picture after the estimator.
+    """
+    if reason := run.refusal(data):
+        st.caption(text.markdown(reason))
+        return None
+    inputs = function, for_jobs(data), run.resolved(data), _searches(data), with_iterates, arguments
     label = label or run.entry.title
     return jobs.background(slot, tasks.derive, *inputs, label=label, estimate=run.cost(data))
 

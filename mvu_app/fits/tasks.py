@@ -46,6 +46,11 @@ class Fit:
     orientation: np.ndarray | None = None
     is_final: bool = True
 
+    @property
+    def embedding(self) -> np.ndarray:
+        assert self.result.embedding is not None
+        return self.result.embedding
+
     def picture(self, dimensions: int) -> np.ndarray:
         """(n, 1 to 3) a learnt kernel's embedding, as it is drawn."""
         assert self.orientation is not None
@@ -100,12 +105,21 @@ def derive(
     data: Dataset,
     run: Run,
     searches: Searches,
-    *arguments: Any,
+    with_iterates: bool,
+    arguments: tuple[Any, ...],
 ) -> Any:
+    """Fit, and give the estimator to `function`."""
+    iterates: list[np.ndarray] = []
+
+    def watch(iterate: Iterate) -> bool | Literal["settled"]:
+        if with_iterates:
+            iterates.append(iterate.spectrum(2).embedding)
+        return progress.callback(iterate)
+
     with searches.shared():
-        model = run.fit(data, progress.callback)
+        model = run.fit(data, watch)
     # What is made of an unfinished fit would mislead.
-    return None if progress.cancelled else function(model, *arguments)
+    return None if progress.cancelled else function(model, *[iterates] * with_iterates, *arguments)
 
 
 def search(progress: Progress, data: Dataset) -> Searches:

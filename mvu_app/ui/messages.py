@@ -18,6 +18,7 @@ SOLVERS = {
 _ENDINGS = {
     "optimal": "Proven optimal",
     "converged": "Converged, optimum not proven",
+    "approximate": "Approximation, no bound",
     "settled": "Not yet proven",
     "stopped": "Cancelled: the result so far",
 }

@@ -19,7 +19,7 @@ DIGITS = 3
 TUNED_MEASURES = ("trustworthiness", "continuity")
 # Of LLE's two kernels, the shifted one gives the picture that textbooks show.
 _OPENING = ("pca", "isomap", "lle_shifted", "tsne", "mvu", "elastic")
-_OPENING_WHEN_LARGE = ("pca", "laplacian", "landmark", "elastic")
+_OPENING_WHEN_LARGE = ("pca", "laplacian", "multilevel", "elastic")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mvu_app.features.kernels.figures import alignment_figure
-from mvu_app.features.kernels.fits import KernelSettings, downloads_and_notes, fit_kernels
+from mvu_app.features.kernels.kernels import KernelSettings, downloads_and_notes, fit_kernels
 from mvu_app.features.kernels.notes import FORMULAS, formula
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import theme

@@ -4,7 +4,12 @@ import streamlit as st
 
 from mvu_app.charts.embedding import coloring, embedding_grid
 from mvu_app.features.kernels.figures import gallery_figure
-from mvu_app.features.kernels.fits import KernelSettings, aligned, downloads_and_notes, fit_kernels
+from mvu_app.features.kernels.kernels import (
+    KernelSettings,
+    aligned,
+    downloads_and_notes,
+    fit_kernels,
+)
 from mvu_app.features.kernels.notes import FORMULAS, HEAT_MAPS
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import controls, theme

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from mvu_app import jobs
+from mvu_app import fits, jobs
 from mvu_app.charts.embedding import coloring, embedding_grid, lined_up
 from mvu_app.downloads import download_panel
 from mvu_app.features.kernels.notes import formula
-from mvu_app.features.kernels.projections import project
+from mvu_app.features.kernels.tasks import projection
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import controls, theme
 from mvu_app.ui.messages import show_notes
-from mvu_engine.registry import METHODS
+from mvu_engine.run import Run
 
 FORMS = {"graph_embedding": "Direct: Laplacian eigenmap", "lpp": "Linear: locality preserving"}
 
@@ -19,13 +19,13 @@ def graph_tab() -> None:
     data = current_data("swiss_roll")
     with st.sidebar:
         k = controls.neighbors(data)
-    arguments = {"n_neighbors": k, "metric": data.metric}
+    runs = {title: Run(method, k=k) for method, title in FORMS.items()}
     formula(
         r"\min\ \operatorname{tr} Y^\top L Y \ \text{ with } \ Y^\top D Y = I",
         "Keep neighbours close. Direct: any $Y$. Linear: $Y = XU$.",
     )
     with st.container(), jobs.batch("Embedding the graph"):
-        found = {title: project(title, data, method, arguments) for method, title in FORMS.items()}
+        found = {t: fits.derived(t, projection, data, run, label=t) for t, run in runs.items()}
     results = {title: result for title, result in found.items() if result is not None}
     embeddings = {title: result.embedding for title, result in results.items()}
     if results:
@@ -43,7 +43,6 @@ def graph_tab() -> None:
         "new row. Other choices of the two matrices give PCA, LLE and Fisher's discriminant."
     )
     if results:
-        shown = {title: METHODS[method] for method, title in FORMS.items() if title in results}
-        calls = {title: entry.source(2, k, metric=data.metric) for title, entry in shown.items()}
+        calls = {title: runs[title] for title in results}
         download_panel(data, embeddings, snippet=calls, key="graph")
     show_notes([*data.notes, *(note for result in results.values() for note in result.notes)])

@@ -6,7 +6,7 @@ from mvu_app import jobs
 from mvu_app.charts.embedding import coloring
 from mvu_app.features.kernels import tasks
 from mvu_app.features.kernels.figures import kernel_rows_figure
-from mvu_app.features.kernels.fits import (
+from mvu_app.features.kernels.kernels import (
     KernelSettings,
     aligned,
     downloads_and_notes,
@@ -40,7 +40,8 @@ def kernel_tab() -> None:
     fits, order = fit_kernels(settings, [method] if as_printed else [method, settings.learnt])
     panels = aligned(settings, fits)
     if as_printed:
-        task = (tasks.as_printed, data.X, method, settings.arguments(method), settings.rows)
+        arguments = settings.run(method).settings | {"metric": data.metric}
+        task = (tasks.as_printed, data.X, method, arguments, settings.rows)
         if fit := jobs.background("printed", *task, label=printed.TITLE, estimate=1.0):
             panels[printed.TITLE] = fit
     if len(fits) == 2:
@@ -57,7 +58,6 @@ def kernel_tab() -> None:
         r"are then rotated to match. MVU alone has no formula for $K$: it maximises "
         r"$\operatorname{tr} K$ while neighbours keep their distances."
     )
-    estimator = METHODS[method].build(**settings.arguments(method))
     downloads_and_notes(
-        settings, fits, (lambda: estimator.fit(data.X).kernel_) if method in fits else None
+        settings, fits, (lambda: settings.run(method).fit(data).kernel_) if method in fits else None
     )

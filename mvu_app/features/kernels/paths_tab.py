@@ -2,17 +2,19 @@
 
 import streamlit as st
 
-from mvu_app import jobs
+from mvu_app import fits, jobs
 from mvu_app.charts.embedding import coloring, drawn_rows, lined_up
 from mvu_app.downloads import download_panel
-from mvu_app.features.kernels.fits import KERNEL_ROWS
+from mvu_app.features.kernels.kernels import KERNEL_ROWS
 from mvu_app.features.kernels.notes import formula
 from mvu_app.features.kernels.paths_figures import paths_figure
-from mvu_app.features.kernels.paths_tasks import FITS, PERCENTILES, compare_paths
+from mvu_app.features.kernels.paths_tasks import PERCENTILES, compare_paths
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import controls, forecast, theme
-from mvu_app.ui.messages import show_notes
-from mvu_engine.registry import METHODS
+from mvu_app.ui.messages import by_method, shortfall, show_notes
+from mvu_engine.run import Run
+
+AT_MOST = "MVU, edges may shrink"
 
 
 def paths_tab() -> None:
@@ -39,9 +41,16 @@ def paths_tab() -> None:
     if not forecast.agreed(2 * cost.seconds, "Fewer rows or neighbours take less."):
         return
     rows = drawn_rows(data.n_rows, KERNEL_ROWS)
-    task = (data.X, k, data.metric, rows)
-    label, seconds = "Unfolding", 2 * cost.seconds
-    result = jobs.background("paths", compare_paths, *task, label=label, estimate=seconds)
+    runs = {"Isomap": Run("isomap", k=k), AT_MOST: Run("mvu", k=k, isometry="at_most")}
+    runs["MVU"] = Run("mvu", k=k)
+    with st.container(), jobs.batch("Unfolding"):
+        found = {title: fits.fit(title, data, run, label=title) for title, run in runs.items()}
+    done = {title: fit for title, fit in found.items() if fit}
+    if len(done) < len(runs):
+        return
+    embeddings = {title: fit.embedding for title, fit in done.items()}
+    task = done[AT_MOST].model.graph_, done[AT_MOST].model.kernel_among(rows), rows
+    result = jobs.background("paths", compare_paths, *task, label="Finding paths", estimate=0.5)
     if result is None:
         return
     bound, route = result.bound, result.routes[percentile // PERCENTILES.step]
@@ -57,7 +66,7 @@ def paths_tab() -> None:
         f"**{bound.variance / bound.bound:.1%}** of its bound.{sampled}"
     )
     with theme.stage():
-        panels = lined_up(result.embeddings, data.truth, "MVU")
+        panels = lined_up(embeddings, data.truth, "MVU")
         figure = paths_figure(panels, bound, route, coloring(data), data.names, data.truth)
         theme.show(figure, "shortest_paths", height="stretch")
     st.markdown(
@@ -68,9 +77,6 @@ def paths_tab() -> None:
         "shrink let the sheet narrow as it is pulled longer. Plain MVU holds every edge to its "
         "length, which keeps the hole in shape. Disparity is 0 for the true shape."
     )
-    calls = {
-        title: METHODS[method].source(2, k, metric=data.metric, **own)
-        for title, (method, own) in FITS.items()
-    }
-    download_panel(data, result.embeddings, snippet=calls, key="paths")
-    show_notes([*result.notes, *data.notes])
+    download_panel(data, embeddings, snippet=runs, key="paths")
+    notes = {t: [*it.result.notes, *shortfall(it.result.status)] for t, it in done.items()}
+    show_notes([*by_method(notes), *data.notes])

@@ -1,22 +1,13 @@
-"""Isomap and MVU on one graph, with the shortest paths between some rows."""
+"""The shortest paths between some rows, against their distances in a learnt kernel."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from mvu_app.features.kernels.tasks import LEARNT_RANK, learnt_block
 from mvu_app.jobs.progress import Progress
-from mvu_engine.registry import METHODS
+from mvu_engine.graph import Graph
 from mvu_engine.teaching.shortest_paths import PathBound, shortest_path
-from mvu_engine.validation import Matrix
 
-AT_MOST = "MVU, edges may shrink"
-FITS: dict[str, tuple[str, dict[str, Any]]] = {
-    "Isomap": ("isomap", {}),
-    AT_MOST: ("mvu", {"isometry": "at_most"}),
-    "MVU": ("mvu", {}),
-}
 PERCENTILES = range(0, 101, 5)
 
 
@@ -31,31 +22,15 @@ class Route:
 
 @dataclass(frozen=True)
 class PathComparison:
-    """embeddings: (n, 2) by title. routes: of the pair at each of the PERCENTILES of slack."""
+    """routes: of the pair at each of the PERCENTILES of slack."""
 
-    embeddings: dict[str, np.ndarray]
     bound: PathBound
     routes: list[Route]
-    notes: list[str]
 
 
 def compare_paths(
-    progress: Progress, X: Matrix, k: int, metric: str, rows: np.ndarray
-) -> PathComparison | None:
-    embeddings, notes = {}, []
-    for title, (method, own) in FITS.items():
-        entry = METHODS[method]
-        model = entry.build(LEARNT_RANK if title == AT_MOST else 2, k, metric=metric, **own)
-        model.fit(X, **({"callback": progress.callback} if entry.has_callback else {}))
-        if progress.cancelled:
-            return None
-        embeddings[title] = model.embedding_[:, :2]
-        if title == AT_MOST:
-            graph, (block, own_notes) = model.graph_, learnt_block(model, rows)
-            notes += own_notes
-        elif entry.has_report and model.report_.status not in ("optimal", "settled"):
-            notes.append(f"{title} is not proven optimal. {model.report_.message}")
-
+    progress: Progress, graph: Graph, block: np.ndarray, rows: np.ndarray
+) -> PathComparison:
     bound, pairs = PathBound.of(graph, block, rows), np.triu_indices(len(rows), 1)
     paths, distances = bound.paths[pairs], bound.distances[pairs]
     by_slack = np.argsort(paths - distances)
@@ -66,4 +41,4 @@ def compare_paths(
         )
         for at in chosen
     ]
-    return PathComparison(embeddings, bound, routes, notes)
+    return PathComparison(bound, routes)

@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from mvu_app import jobs
+from mvu_app import fits, jobs
 from mvu_app.charts.embedding import coloring, lined_up
 from mvu_app.downloads import download_panel
 from mvu_app.features.kernels.figures import roweis_figure
 from mvu_app.features.kernels.notes import formula
-from mvu_app.features.kernels.projections import project
+from mvu_app.features.kernels.tasks import projection
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import controls, theme
 from mvu_app.ui.messages import show_notes
-from mvu_engine.comparison import fit_input
 from mvu_engine.registry import METHODS
+from mvu_engine.run import Run
 
 # In the order of a square with r₁ across and r₂ up.
 CORNERS = {
@@ -36,8 +36,7 @@ def roweis_tab() -> None:
     if refusal := METHODS["roweis"].refusal(data.metric):
         st.info(refusal)
         return
-    labels = fit_input(data, "roweis")
-    if labels is None:
+    if Run("roweis").fit_input(data) is None:
         st.info(
             "Roweis discriminant analysis needs classes, and this data has no label column of "
             "classes. Choose Wine, Iris or Digits, or pick a label for your file."
@@ -46,7 +45,7 @@ def roweis_tab() -> None:
     chosen = f"r₁ = {r1:g}, r₂ = {r2:g}"
     with st.container(), jobs.batch("Projecting"):
         found = {
-            title: project(title, data, "roweis", {"r1": a, "r2": b}, labels)
+            title: fits.derived(title, projection, data, Run("roweis", r1=a, r2=b), label=title)
             for title, (a, b) in ({chosen: (r1, r2)} | CORNERS).items()
         }
     results = {title: result for title, result in found.items() if result is not None}
@@ -62,6 +61,6 @@ def roweis_tab() -> None:
         "scaled to equal trace first. The labels shaped these pictures, so clean gaps here do not "
         "prove that new rows would be classified well."
     )
-    snippet = {"Roweis": METHODS["roweis"].source(r1=r1, r2=r2)}
+    snippet = {"Roweis": Run("roweis", r1=r1, r2=r2)}
     download_panel(data, {"Roweis": results[chosen].embedding}, snippet=snippet, key="roweis")
     show_notes([*data.notes, *results[chosen].notes])

@@ -9,6 +9,7 @@ import streamlit as st
 from mvu_app.ui import controls
 from mvu_engine.datasets import Dataset
 from mvu_engine.registry import METHODS
+from mvu_engine.run import Run
 
 VARIANTS = [
     name
@@ -34,6 +35,9 @@ class Experiment:
     seed: int
     isometry: str
     remark: str = ""
+
+    def run(self, method: str) -> Run:
+        return Run(method, **self.arguments[method]).with_k(self.k)
 
 
 def experiment_controls(

@@ -13,11 +13,14 @@ from mvu_app.downloads import download_panel
 from mvu_app.features.supervised.experiment import Experiment
 from mvu_app.features.supervised.figures import held_out_grid
 from mvu_app.features.supervised.target import Target
-from mvu_app.features.supervised.tasks import ScoredFit, fit_and_score, hold_out
-from mvu_app.ui import forecast, theme
+from mvu_app.features.supervised.tasks import ScoredFit, hold_out, scored
+from mvu_app.fits import derived
+from mvu_app.ui import forecast, text, theme
 from mvu_app.ui.frames import show_frame
 from mvu_app.ui.messages import SOLVERS, by_method, ending, shortfall, show_notes
 from mvu_engine.datasets import Dataset
+from mvu_engine.datasets.dataset import take_rows
+from mvu_engine.explain.cautions import HeldOut, leak_warning
 from mvu_engine.registry import METHODS
 from mvu_engine.unfolding.supervised.evaluation import SILHOUETTE_ROWS, VOTERS, Split
 
@@ -30,6 +33,8 @@ def side_by_side(data: Dataset, target: Target, experiment: Experiment) -> None:
         fits = {} if split is None else fit_methods(split, experiment, messages, lines)
     if split is None or not fits:
         return
+    with messages:
+        _caution(data, target, split, fits)
     panels = {_title(method, fit, split.measured): fit for method, fit in fits.items()}
     with picture, theme.stage():
         figure = held_out_grid(panels, split.held, target.color, data.names)
@@ -37,14 +42,16 @@ def side_by_side(data: Dataset, target: Target, experiment: Experiment) -> None:
     with picture, st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
             f"No fit saw the {split.held.sum():,} held-out rows. Each was placed afterwards, and "
-            f"its label predicted from the {VOTERS} nearest training rows. {experiment.remark}",
+            f"its label predicted from the {VOTERS} nearest training rows. "
+            + f"Guessing the commonest class gives {_chance(split):.0%}. " * (not split.measured)
+            + experiment.remark,
             width="stretch",
         )
         download_panel(
             data,
             {METHODS[method].title: fit.embedding for method, fit in fits.items()},
             columns={"held_out": split.held},
-            snippet=_script(target, experiment, list(fits), data.metric),
+            snippet=_script(target, experiment, list(fits), data),
             key="supervised",
         )
     _scoreboard(fits, split)
@@ -66,18 +73,36 @@ def fit_methods(
     seconds = {m: cost.seconds * _relative_time(m, own) for m, own in experiment.arguments.items()}
     if not forecast.agreed(sum(seconds.values()), "Fewer rows, neighbours or methods take less."):
         return {}
-    fits = {}
+    fits, y = {}, split.y[~split.held]
+    known: dict[str, Any] = {"color" if split.measured else "labels": y, "metric": split.metric}
+    training = Dataset("", "", take_rows(split.X, ~split.held, split.metric), **known)
     with jobs.batch("Fitting"):
         for method, params in experiment.arguments.items():
             with above if params.get("alpha") else below:
-                fits[method] = jobs.background(
-                    f"supervised:{method}",
-                    fit_and_score,
-                    *(split, method, experiment.k, params),
-                    label=METHODS[method].title,
-                    estimate=seconds[method],
-                )
+                run = experiment.run(method)
+                fits[method] = derived(f"supervised:{method}", scored, training, run, split)
     return {method: result for method, result in fits.items() if result is not None}
+
+
+def _chance(split: Split) -> float:
+    if split.measured:
+        return 0.0
+    return float(np.unique(split.y[split.held], return_counts=True)[1].max() / split.held.sum())
+
+
+def _caution(data: Dataset, target: Target, split: Split, fits: Mapping[str, ScoredFit]) -> None:
+    """Say so if the classes that part in the pictures are no evidence of anything."""
+    sizes = int(split.held.sum()), int((~split.held).sum())
+    tests = (HeldOut(fit.score, _chance(split), *sizes, split.measured) for fit in fits.values())
+    if target.is_label and (leak := leak_warning(data)):
+        st.warning(text.markdown(leak))
+    elif set(fits) - {"mvu"} and not any(test.beats_chance for test in tests):
+        chance = "R² = 0" if split.measured else f"{_chance(split):.0%}"
+        st.warning(
+            f"**No method predicts the held-out rows clearly better than chance ({chance}).** "
+            "Supervised methods can separate even random labels, so the gaps between the training "
+            "rows are no evidence of a real difference."
+        )
 
 
 def _relative_time(method: str, arguments: Mapping[str, Any]) -> float:
@@ -132,9 +157,9 @@ def _notes(fits: Mapping[str, ScoredFit], data: Dataset) -> None:
     show_notes([*by_method(notes), *data.notes])
 
 
-def _script(target: Target, experiment: Experiment, methods: list[str], metric: str) -> str:
+def _script(target: Target, experiment: Experiment, methods: list[str], data: Dataset) -> str:
     split = f"X, y, share={experiment.share}, seed={experiment.seed}, measured={target.measured}"
-    split += f", metric={metric!r}" * (metric != "euclidean")
+    split += f", metric={data.metric!r}" * (data.metric != "euclidean")
     lines = [
         "from mvu_engine.unfolding.supervised import evaluation",
         "",
@@ -143,9 +168,7 @@ def _script(target: Target, experiment: Experiment, methods: list[str], metric: 
         "embeddings = {}",
     ]
     for method in methods:
-        call = METHODS[method].source(
-            2, experiment.k, metric=metric, **experiment.arguments[method]
-        )
+        call = experiment.run(method).source(data)
         lines.append(f"embeddings[{METHODS[method].title!r}] = split.embed({call})")
     lines += [
         "for name, embedding in embeddings.items():",

@@ -11,7 +11,7 @@ from mvu_app.ui import controls, text
 from mvu_engine.comparison import fit_input
 from mvu_engine.datasets import Dataset
 from mvu_engine.labels import NO_LABEL
-from mvu_engine.tables import Preparation
+from mvu_engine.study import groups
 from mvu_engine.unfolding.supervised.evaluation import equal_bands
 from mvu_engine.validation import Matrix, dense
 
@@ -20,12 +20,16 @@ MAX_COLUMNS = 300  # offered as side information
 
 @dataclass(frozen=True)
 class Target:
-    """The rows X and their labels y. `source` is Python that makes both from ``data`` and ``X``."""
+    """The rows X and their labels y. `source` is Python that makes both from ``data`` and ``X``.
+
+    `is_label`: y is the data's own label.
+    """
 
     X: Matrix
     y: np.ndarray
     color: Coloring
     source: str
+    is_label: bool = False
 
     @property
     def measured(self) -> bool:
@@ -34,9 +38,13 @@ class Target:
 
 def classes(data: Dataset) -> Target | None:
     """The data's classes, or bands cut from its measurement. Says which, or that it has none."""
+    if (named := data.added.get(groups.COLUMN)) is not None and _wants_groups(data):
+        st.caption("Groups that were drawn from these same rows are bound to be easy to predict.")
+        names = np.array([NO_LABEL if name is None else name for name in named], dtype=object)
+        return Target(data.X, named, Coloring(names, categorical=True), f"y = {named.tolist()!r}")
     if (y := fit_input(data, "fisher")) is not None:
         color = Coloring(np.asarray(data.labels), categorical=True)
-        return Target(data.X, y, color, "y = data.labels")
+        return Target(data.X, y, color, "y = data.labels", is_label=True)
     if data.color is not None and np.isfinite(data.color).any():
         what = "label" if data.is_table else "position on the manifold"
         st.caption(f"This data has no classes, so its {what} is cut into three equal bands.")
@@ -52,6 +60,14 @@ def classes(data: Dataset) -> Target | None:
         "features steer the unfolding."
     )
     return None
+
+
+def _wants_groups(data: Dataset) -> bool:
+    if data.labels is None:
+        return True
+    with st.sidebar:
+        options = {"groups": "Your groups", "label": "The label"}
+        return controls.choice("Classes", "classes", options, style="buttons") == "groups"
 
 
 def side_information(data: Dataset) -> Target | None:
@@ -79,11 +95,14 @@ def side_information(data: Dataset) -> Target | None:
         )
     if chosen == "label":
         z = np.asarray(data.color, dtype=float)
-        return Target(data.X, z, Coloring(z, title=options[chosen]), "y = data.color")
+        return Target(
+            data.X, z, Coloring(z, title=options[chosen]), "y = data.color", is_label=True
+        )
     at = int(chosen) - 1
     z = shown = values[:, at]
-    if isinstance(data.source, Preparation):
-        shown = z * data.source.scale[at] + data.source.center[at]
+    if data.table is not None and columns[at] in data.table.columns:  # in the user's own units
+        own = data.table.cells.values[data.ids, data.table.position(columns[at])]
+        shown = z if np.isnan(own).all() else own
     column = f"X[:, {at}]" if isinstance(data.X, np.ndarray) else f"X[:, [{at}]].toarray().ravel()"
     source = f"X, y = X[:, [at != {at} for at in range(X.shape[1])]], {column}"
     others = data.X[:, np.arange(data.X.shape[1]) != at]

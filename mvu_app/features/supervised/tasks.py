@@ -8,9 +8,9 @@ import numpy as np
 from mvu_app.jobs.progress import Progress
 from mvu_engine.datasets.dataset import take_rows
 from mvu_engine.graph import distinct_points, neighbor_graph
-from mvu_engine.registry import METHODS
 from mvu_engine.sdp import Report
 from mvu_engine.teaching.printed.supervised import ClassDistances, separating_direction
+from mvu_engine.unfolding.supervised import WithinClassMVU
 from mvu_engine.unfolding.supervised.evaluation import Split
 from mvu_engine.unfolding.supervised.labels import Classes
 from mvu_engine.validation import Matrix
@@ -47,23 +47,21 @@ def hold_out(
     return Split.of(X, y, share, seed, measured=measured, metric=metric)
 
 
-def fit_and_score(
-    progress: Progress, split: Split, method: str, k: int, params: dict[str, Any]
-) -> ScoredFit | None:
-    entry = METHODS[method]
-    model = entry.build(2, k, metric=split.metric, **params)
-    Y = split.embed(model, **({"callback": progress.callback} if entry.has_callback else {}))
-    if progress.cancelled:
-        return None  # the score of an unfinished fit would mislead
+def scored(model: Any, split: Split) -> ScoredFit:
+    """Place the held-out rows by a model of the others, and score it on them."""
+    Y = np.empty((len(split.y), 2))
+    Y[~split.held] = model.embedding_
+    Y[split.held] = model.transform(take_rows(split.X, split.held, split.metric, ~split.held))
+    is_tied = isinstance(model, WithinClassMVU)
     return ScoredFit(
         Y,
         split.score(Y),
         (split.silhouette(Y, ~split.held), split.silhouette(Y, split.held)),
         np.flatnonzero(~split.held)[getattr(model, "representatives_", [])],
-        model.report_ if entry.has_report else None,
+        getattr(model, "report_", None),
         model.notes_,
         (model.alpha_, model.max_alpha_) if hasattr(model, "max_alpha_") else None,
-        separating_direction(model.graph_, model.embedding_) if method == "within_class" else None,
+        separating_direction(model.graph_, model.embedding_) if is_tied else None,
     )
 
 

@@ -1,24 +1,26 @@
 """The Variants page's tab for action respecting embedding."""
 
+from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mvu_app import fits
 from mvu_app.charts.thumbnails import show_on_hover, thumbnail
 from mvu_app.downloads import download_panel
 from mvu_app.features.variants.figures import equalities_figure, paths_figure
 from mvu_app.features.variants.notes import report
 from mvu_app.features.variants.panels import panels, verdict
-from mvu_app.features.variants.tasks import fit_sequence, measure_actions
-from mvu_app.jobs import background
-from mvu_app.ui import controls, printed, text, theme, url
+from mvu_app.features.variants.tasks import measure_actions, project
+from mvu_app.jobs import background, batch
+from mvu_app.ui import controls, forecast, printed, text, theme, url
+from mvu_app.upload import upload_of
 from mvu_engine.datasets import Dataset
 from mvu_engine.datasets.walk import ACTIONS, DEFAULT_WALK, image_walk
 from mvu_engine.errors import InputError
-from mvu_engine.registry import METHODS
+from mvu_engine.run import Run
 
 # Title: the walk and the step, where they are not the defaults.
 PRESETS = {
@@ -45,13 +47,20 @@ def show(chosen: Dataset) -> None:
     if data.image_shape is not None:
         _frame_strip(data, current)
     width = 2 if data.truth is None else max(2, data.truth.shape[1])
-    arguments: dict[str, Any] = {"n_components": width, "window": window, "metric": data.metric}
-    result = background("are", fit_sequence, data.X, data.actions, arguments, label="Unfolding")
-    if result is None:
+    run = Run("are", window=window, n_components=width)
+    if not forecast.agreed(run.cost(data) or 0, "Fewer rows or a smaller window take less."):
         return
-    models, linear = result
-    are, baseline = models["ARE"], "PCA" if data.metric == "euclidean" else "MDS"
-    embeddings = {name: model.embedding_ for name, model in models.items()} | {baseline: linear}
+    baseline = "PCA" if data.metric == "euclidean" else "MDS"
+    with st.container(), batch("Unfolding"):
+        respecting = fits.fit("are", data, run, label="ARE")
+        # Actions that are all different constrain nothing, which leaves MVU.
+        unlike = replace(data, actions=np.arange(data.n_rows - 1))
+        plain = fits.fit("plain", unlike, run, label="MVU") if respecting else None
+        linear = background("linear", project, data.X, data.metric, width, label=baseline)
+    if respecting is None or plain is None or linear is None:
+        return
+    are, plain.model.notes_ = respecting.model, []
+    embeddings = {"ARE": respecting.embedding, "MVU": plain.embedding, baseline: linear}
     height = theme.HEIGHT if data.image_shape is None else 270
     paths = panels(data, embeddings, "True path")
     main, side = st.columns([5, 2]) if as_printed else (st.container(), None)
@@ -61,15 +70,20 @@ def show(chosen: Dataset) -> None:
         theme.show(paths_figure(paths, data.names, current, height), "paths")
         show_on_hover(data, "paths")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        outcome = verdict(data, are.embedding_, embeddings["MVU"], "Knowing the actions")
+        outcome = verdict(data, embeddings["ARE"], embeddings["MVU"], "Knowing the actions")
         st.markdown(f"{outcome} Action equalities: {are.n_action_rows_:,}.", width="stretch")
-        snippet = {"ARE": METHODS["are"].source(**arguments)}
+        snippet = {"ARE": run}
         download_panel(data, embeddings, kernel=lambda: are.kernel_, snippet=snippet, key="are")
     if side:
         _show_printed(data, baseline, side, height)
     cropped = [f"The path has {width} dimensions; two are drawn."] if width > 2 else []
-    met = [f"The equalities hold to {are.action_error_:.0e}."] if are.n_action_rows_ else []
-    report(models, *met, *cropped, *data.notes)
+    met = [_equalities(are.action_error_)] if are.n_action_rows_ else []
+    report({"ARE": are, "MVU": plain.model}, *met, *cropped, *data.notes)
+
+
+def _equalities(error: float) -> str:
+    how = "to within rounding" if error < 1e-8 else f"to a relative error of {error:.0e}"
+    return f"Equal actions keep distances {how}."
 
 
 def _show_printed(data: Dataset, baseline: str, place: DeltaGenerator, height: int) -> None:
@@ -106,7 +120,10 @@ def _sequence(chosen: Dataset) -> Dataset | None:
             else "To use your own, upload rows in time order with a column named *action*"
         )
         title = text.markdown(text.shorten(chosen.title))
-        st.info(f"{title} has no action column, so this is the example walk. {remedy}.")
+        if problem := getattr(upload_of(chosen), "actions_problem", None):
+            st.warning(f"{text.markdown(problem)} Until then, this is the example walk.")
+        else:
+            st.info(f"{title} has no action column, so this is the example walk. {remedy}.")
     walk = controls.text(
         "The walk: edit it and press Enter",
         "walk",

@@ -4,14 +4,15 @@ import streamlit as st
 
 from mvu_app.charts.embedding import Coloring, embedding_figure, embedding_grid
 from mvu_app.charts.thumbnails import show_on_hover
+from mvu_app.features.variants.beside_mvu import conclude, solve
 from mvu_app.features.variants.figures import titled, zoom_out
-from mvu_app.features.variants.fits import Fits, conclude, solve
 from mvu_app.features.variants.notes import report
 from mvu_app.features.variants.panels import panels
 from mvu_app.features.variants.tasks import measure_spacing
 from mvu_app.jobs import background
 from mvu_app.ui import controls, printed, theme
 from mvu_engine.datasets import Dataset
+from mvu_engine.run import Run
 
 
 def show(data: Dataset) -> None:
@@ -29,12 +30,12 @@ def show(data: Dataset) -> None:
         figure = embedding_figure(view, Coloring(spacing, title="Local spacing, s"), data.names)
         figure.update_traces(marker_colorbar={"orientation": "h", "y": 0, "title_side": "top"})
         theme.show(titled(zoom_out(figure, 1.5), "The data", theme.HEIGHT), "spacing")
-    fits: Fits = {"MVU": ("mvu", {}), "Rescaled": ("conformal", {})}
+    runs = {"MVU": Run("mvu", k=k), "Rescaled": Run("conformal", k=k)}
     if as_printed:
-        fits[printed.TITLE] = ("printed_conformal", {})
-    if not (models := solve(data, k, fits, right)):
+        runs[printed.TITLE] = Run("printed_conformal", k=k)
+    if not (done := solve(data, runs, right)):
         return
-    views = panels(data, {name: model.embedding_ for name, model in models.items()}, "Truth")
+    views = panels(data, {name: fit.embedding for name, fit in done.items()}, "Truth")
     columns = 2 if len(views) == 4 else 3
     figure = embedding_grid(
         views, Coloring(spacing), data.names, columns=columns, height=theme.HEIGHT
@@ -43,10 +44,10 @@ def show(data: Dataset) -> None:
         theme.show(figure, "rescaling")
         show_on_hover(data, "rescaling")
     words = f"The spacing runs from {spacing.min():.2g} to {spacing.max():.2g} times its mean."
-    conclude(data, k, fits, models, "Rescaling", words)
+    conclude(data, runs, done, "Rescaling", words)
     if as_printed:
         printed.explain(
             r"Each length is multiplied by $\sqrt{s_i s_j}$, so crowded points crowd further.",
             "Each length is divided by it, which makes the sample even.",
         )
-    report(models, *data.notes)
+    report({name: fit.model for name, fit in done.items()}, *data.notes)

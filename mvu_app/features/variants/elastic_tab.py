@@ -3,16 +3,17 @@
 import numpy as np
 import streamlit as st
 
+from mvu_app import fits
 from mvu_app.charts.embedding import coloring
 from mvu_app.downloads import download_panel
 from mvu_app.features.variants.elastic_figures import path_figure, trade_figure
 from mvu_app.features.variants.elastic_tasks import ElasticPath, trace_path
-from mvu_app.jobs import background
 from mvu_app.ui import controls, theme
 from mvu_app.ui.messages import show_notes
 from mvu_engine.datasets import Dataset
 from mvu_engine.elastic import STAGES, TORN
 from mvu_engine.registry import METHODS
+from mvu_engine.run import Run
 
 NOTES = (
     "Variance rewards the far pairs most, so MVU stretches clusters into limbs that overlap when "
@@ -35,7 +36,8 @@ _DIAL_HEIGHT = 96
 
 def show(data: Dataset, k: int) -> None:
     """The embedding at the dial's elasticity, beside what each elasticity gains and loses."""
-    path = background("elastic", trace_path, data.X, k, data.metric, label="Unfolding")
+    run = Run("elastic", k=k)
+    path = fits.derived("elastic", trace_path, data, run, data.X, with_iterates=True)
     if path is None:
         return
     left, right = st.columns([3, 2], gap="medium")
@@ -52,7 +54,7 @@ def show(data: Dataset, k: int) -> None:
             f"proves a result the best. {_outcome(path, index)}",
             width="stretch",
         )
-        source = method.source(2, k, elasticity=stage.elasticity, metric=data.metric)
+        source = Run(run, elasticity=stage.elasticity)
         download_panel(
             data, {method.title: stage.embedding}, snippet={method.title: source}, key="elastic"
         )

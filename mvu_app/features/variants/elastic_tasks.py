@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mvu_app.jobs.progress import Progress
 from mvu_engine.elastic import ElasticMVU, Stage
 from mvu_engine.elastic.energy import Energy
 from mvu_engine.quality import align, local_length_error
 from mvu_engine.quality.rows import scored_rows
-from mvu_engine.sdp import Iterate
 from mvu_engine.validation import Matrix
 
 MAX_POINTS = 3_000
@@ -46,17 +44,8 @@ class ElasticPath:
     notes: list[str]
 
 
-def trace_path(progress: Progress, X: Matrix, k: int, metric: str) -> ElasticPath | None:
-    """Fit with the automatic elasticity and keep the iterates. None after Cancel."""
-    iterates: list[np.ndarray] = []
-
-    def record(iterate: Iterate) -> bool:
-        iterates.append(iterate.spectrum(2).embedding)
-        return bool(progress.callback(iterate))
-
-    model = ElasticMVU(2, k, metric=metric).fit(X, callback=record)
-    if progress.cancelled:
-        return None
+def trace_path(model: ElasticMVU, iterates: list[np.ndarray], X: Matrix) -> ElasticPath:
+    """The stages and iterates of a fit to X with the automatic elasticity."""
     stages, energy = model.path_, Energy(model.graph_)
     # MVU returns its best iterate, which need not be its last.
     iterates[stages[0].iteration] = Y = stages[0].embedding
@@ -70,7 +59,7 @@ def trace_path(progress: Progress, X: Matrix, k: int, metric: str) -> ElasticPat
         drawn = Y[torn[scored_rows(len(torn), MAX_TORN)]]
         frames.append(PathFrame(iteration, elasticity, Y[rows], drawn, len(torn)))
     errors = [
-        local_length_error(X, stage.embedding, max_rows=_MEASURED_ROWS, metric=metric)
+        local_length_error(X, stage.embedding, max_rows=_MEASURED_ROWS, metric=model.metric)
         for stage in stages
     ]
     chosen = [stage.elasticity for stage in stages].index(model.elasticity_)

@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from mvu_app import fits, jobs
 from mvu_app.charts.embedding import coloring, embedding_figure, embedding_grid
 from mvu_app.charts.thumbnails import show_on_hover
 from mvu_app.downloads import download_panel
-from mvu_app.features.variants import figures
+from mvu_app.features.variants import figures, tasks
 from mvu_app.features.variants.notes import report
 from mvu_app.features.variants.panels import panels, view_title
-from mvu_app.features.variants.tasks import fit, fit_landmarks, sweep_landmarks
-from mvu_app.jobs import background
+from mvu_app.features.variants.tasks import LandmarkScore
 from mvu_app.ui import controls, printed, theme
 from mvu_engine.datasets import Dataset
-from mvu_engine.registry import METHODS
+from mvu_engine.graph.points import squared_distances
+from mvu_engine.run import Run
 
 COUNTS = (10, 15, 20, 30, 40, 60)
 SWEEP_ROWS = 5000
@@ -33,18 +34,18 @@ def show(data: Dataset) -> None:
         as_printed = printed.switch()
         with st.expander("Advanced"):
             seed = controls.number("Seed for the landmarks", "draw", 0, 999_999, 0)
-    common = {"n_neighbors": k, "random_state": seed, "refine": False, "metric": data.metric}
-    arguments: dict[str, Any] = common | {"n_landmarks": n_landmarks, "refine": refine}
-    result = background("landmark", fit_landmarks, data.X, "landmark", arguments, label="Unfolding")
-    if result is None:
-        return
-    model, view = result
-    name, landmarks = METHODS["landmark"].title, model.landmarks_
-    models = {name: model}
+    plain = Run("landmark", k=k, seed=seed, n_landmarks=n_landmarks)
+    name = plain.entry.title
+    runs = {name: Run(plain, refine=refine)}
     if as_printed:
-        task = fit, data.X, "printed_landmark", arguments | {"refine": False}
-        if (wrong := background("printed", *task, label=printed.TITLE)) is not None:
-            models[printed.TITLE] = wrong
+        runs[printed.TITLE] = Run("printed_landmark", **plain.settings)
+    with st.container(), jobs.batch("Unfolding"):
+        view = jobs.background("view", tasks.view, data.X, data.metric, label="The data")
+        found = {title: fits.fit(title, data, run, label=title) for title, run in runs.items()}
+    models = {title: fit.model for title, fit in found.items() if fit}
+    if view is None or name not in models:
+        return
+    model, landmarks = models[name], models[name].landmarks_
     _draw(data, view, models)
 
     count, n_edges = len(landmarks), len(model.edges_)
@@ -57,9 +58,9 @@ def show(data: Dataset) -> None:
         )
         download_panel(
             data,
-            {title: fitted.embedding_ for title, fitted in models.items()},
+            {title: fitted.embedding_[:, :2] for title, fitted in models.items()},
             kernel=lambda: model.kernel_,
-            snippet={name: METHODS["landmark"].source(**arguments)},
+            snippet={title: runs[title] for title in models},
             key="landmark",
         )
     if printed.TITLE in models:
@@ -74,7 +75,7 @@ def show(data: Dataset) -> None:
     with left:
         theme.show(figures.rounds_figure(model.rounds_, n_edges, LOWER_HEIGHT), "rounds")
     with right:
-        _sweep(data, len(model.graph_.points), common)
+        _sweep(data, len(model.graph_.points), plain)
 
 
 def _draw(data: Dataset, view: np.ndarray, models: dict[str, Any]) -> None:
@@ -89,7 +90,9 @@ def _draw(data: Dataset, view: np.ndarray, models: dict[str, Any]) -> None:
         theme.show(figures.mark_landmarks(figures.zoom_out(figure, 0.6), view[landmarks]), "marked")
     with middle:
         titles = ("Embedding", printed.TITLE)
-        embeddings = {t: it.embedding_ for t, it in zip(titles, models.values(), strict=False)}
+        embeddings = {
+            t: it.embedding_[:, :2] for t, it in zip(titles, models.values(), strict=False)
+        }
         flat = panels(data, embeddings, "Truth" if last is model else "")
         figure = embedding_grid(flat, coloring(data), data.names, columns=1, height=theme.HEIGHT)
         for row, Y in enumerate(flat.values(), 1):
@@ -110,15 +113,23 @@ def _rebuilding(model: Any, view: np.ndarray) -> str:
     return f"Reconstruction error: {np.linalg.norm(error) / np.linalg.norm(centered):.0%}."
 
 
-def _sweep(data: Dataset, n_points: int, arguments: dict[str, Any]) -> None:
+def _sweep(data: Dataset, n_points: int, run: Run) -> None:
     counts = sorted({min(count, n_points) for count in COUNTS})
     place = st.container()
     label = f"Try {', '.join(map(str, counts))} landmarks, without refinement"
     if not controls.toggle(label, "sweep", data.n_rows <= SWEEP_ROWS):
         return
     with place:
-        scores = background(
-            "sweep", sweep_landmarks, data.X, data.truth, counts, arguments, label="Fitting each"
-        )
-        if scores:
+        with st.container(), jobs.batch("Fitting each"):
+            runs = {f"{count} landmarks": Run(run, n_landmarks=count) for count in counts}
+            found = [fits.fit(label, data, each, label=label) for label, each in runs.items()]
+        # The times are those of whole solves.
+        if scores := [_score(fit) for fit in found if fit and fit.is_final]:
             theme.show(figures.sweep_figure(scores, LOWER_HEIGHT), "by_count")
+
+
+def _score(fit: fits.Fit) -> LandmarkScore:
+    model, result = fit.model, fit.result
+    squared = squared_distances(fit.embedding, model.edges_) / model.graph_.squared_lengths
+    error = result.scores.values.get("disparity") if result.scores else None
+    return LandmarkScore(model.n_landmarks, result.seconds, 1 - np.median(squared) ** 0.5, error)

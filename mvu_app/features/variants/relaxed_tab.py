@@ -7,14 +7,15 @@ import streamlit as st
 from mvu_app.charts.embedding import coloring, embedding_grid
 from mvu_app.charts.graph import graph_figure
 from mvu_app.charts.thumbnails import show_on_hover
+from mvu_app.features.variants.beside_mvu import conclude, solve
 from mvu_app.features.variants.figures import scores_figure, titled
-from mvu_app.features.variants.fits import Fits, conclude, solve
 from mvu_app.features.variants.notes import report
 from mvu_app.features.variants.panels import panels, view_title
 from mvu_app.features.variants.tasks import Suspects, find_suspects
 from mvu_app.jobs import background
 from mvu_app.ui import controls, printed, theme
 from mvu_engine.datasets import Dataset
+from mvu_engine.run import Run
 from mvu_engine.unfolding.relaxed import DEFAULT_SHARE
 
 CUTS = {"auto": "Automatic", "biharmonic": "By biharmonic score", "deviation": "By deviation score"}
@@ -31,16 +32,16 @@ def show(data: Dataset) -> None:
         as_printed = prune != "deviation" and printed.switch()
     if (found := _suspects("suspects", data, k, prune, share)) is None:
         return
-    fits: Fits = {"Before": ("mvu", {})}
+    runs = {"Before": Run("mvu", k=k)}
     if found.cut.any():
-        rule = {} if prune == "auto" else {"threshold": found.threshold}
-        fits["After"] = ("relaxed", {"prune": prune, **rule})
+        rule = {} if prune == "auto" else {"prune": prune, "threshold": found.threshold}
+        runs["After"] = Run("relaxed", k=k, **rule)
     deviant = None
     if as_printed:
         as_many = (found.cut.sum() + 0.5) / max(len(found.cut) - 1, 1)
         deviant = _suspects("deviations", data, k, "deviation", min(float(as_many), 1.0))
     if deviant and deviant.cut.any():
-        fits[printed.TITLE] = ("relaxed", {"prune": "deviation", "threshold": deviant.threshold})
+        runs[printed.TITLE] = Run("relaxed", k=k, prune="deviation", threshold=deviant.threshold)
 
     left, middle, right = st.columns([4 if deviant else 5, 4, 4])
     kind = "deviation" if prune == "deviation" else "biharmonic"
@@ -52,20 +53,20 @@ def show(data: Dataset) -> None:
             theme.show(scores_figure(deviant, "deviation", title), "deviations")
         else:
             theme.show(_graph_figure(data, found), "suspects")
-    if not (models := solve(data, k, fits, right)):
+    if not (done := solve(data, runs, right)):
         return
-    views = panels(data, {name: model.embedding_ for name, model in models.items()})
+    views = panels(data, {name: fit.embedding for name, fit in done.items()})
     figure = embedding_grid(views, coloring(data), data.names, columns=1, height=theme.HEIGHT)
     with right:
         theme.show(figure.update_layout(showlegend=False), "repair")
         show_on_hover(data, "repair")
-    conclude(data, k, fits, models, "The cut", _tally(found))
+    conclude(data, runs, done, "The cut", _tally(found))
     if deviant:
         printed.explain(
             f"Edges are ranked by deviation, and as many are cut. {_depth(deviant)}",
             f"They are ranked by the biharmonic score. {_depth(found)}",
         )
-    report(models, *data.notes)
+    report({name: fit.model for name, fit in done.items()}, *data.notes)
 
 
 def _cut_controls() -> tuple[str, float]:

@@ -2,8 +2,11 @@ import numpy as np
 from scipy.spatial import procrustes
 
 from mvu_app.features.variants.elastic_tasks import trace_path
+from mvu_app.fits.tasks import derive
 from mvu_app.jobs.progress import Progress
-from mvu_engine import ElasticMVU, load_dataset
+from mvu_engine import ElasticMVU, Run, load_dataset
+from mvu_engine.graph.shared import Searches
+from mvu_engine.tables import as_dataset
 from tests.app.conftest import figures
 
 
@@ -14,7 +17,8 @@ def marked(figure, name):
 def test_every_frame_is_an_iterate_of_the_fit():
     X, seen = load_dataset("digits", 150).X, []
     model = ElasticMVU(2, 6).fit(X, callback=seen.append)
-    path = trace_path(Progress(), X, 6, "euclidean")
+    task = trace_path, as_dataset(X), Run("elastic", k=6), Searches(), True, (X,)
+    path = derive(Progress(), *task)
     assert path.stages[path.chosen].elasticity == model.elasticity_
     assert procrustes(model.path_[0].embedding, path.frames[0].points)[2] < 1e-9
     for frame in path.frames[1:]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from mvu_app import jobs
+from mvu_app import fits, jobs
 from mvu_app.charts.embedding import drawn_rows, lined_up
 from mvu_app.downloads import download_panel
 from mvu_app.features.kernels import tasks
@@ -19,6 +19,7 @@ from mvu_engine.datasets import Dataset
 from mvu_engine.datasets.dataset import take_rows
 from mvu_engine.graph.space import Space
 from mvu_engine.registry import METHODS, mvu_for
+from mvu_engine.run import Run
 
 KERNEL_ROWS = 400
 """Rows of a kernel that are drawn and aligned."""
@@ -55,9 +56,8 @@ class KernelSettings:
         size = self.data.n_rows
         return f"Kernels are shown on {KERNEL_ROWS} random rows of {size:,}." * (size > KERNEL_ROWS)
 
-    def arguments(self, method: str) -> dict[str, Any]:
-        neighbors = {"n_neighbors": self.k} if METHODS[method].uses_neighbors else {}
-        return neighbors | {"metric": self.data.metric} | self.extras.get(method, {})
+    def run(self, method: str) -> Run:
+        return Run(method, **self.extras.get(method, {})).with_k(self.k)
 
 
 def own_arguments(data: Dataset, method: str) -> dict[str, Any]:
@@ -86,41 +86,37 @@ def fit_kernels(
     """The results so far, by method, and the order in which to draw `settings.rows`."""
     data, rows = settings.data, settings.rows
     quick = 1.0 if data.n_rows <= _QUICK_ROWS else None
-    fits, order = {}, None
+    found, order = {}, None
     with st.container(), jobs.batch("Building kernels"):
         if ordered:
             label, graph = "Ordering the rows", (data.X, settings.k, data.metric, rows)
             order = jobs.background("order", tasks.order, *graph, label=label, estimate=quick)
         for method in methods:
-            entry = METHODS[method]
-            if refusal := entry.refusal(data.metric):
-                st.caption(refusal)
-                continue
-            task, seconds = (tasks.learn, None) if entry.has_report else (tasks.from_formula, quick)
-            inputs = (data.X, method, settings.arguments(method), rows)
-            fit = jobs.background(method, task, *inputs, label=entry.title, estimate=seconds)
-            if fit is not None:
-                fits[method] = fit
-    return fits, order
+            run = settings.run(method)
+            if not run.entry.has_report:
+                found[method] = fits.derived(method, tasks.of_formula, data, run, rows)
+            elif learnt := fits.fit(method, data, run):
+                found[method] = tasks.of_learnt(learnt.model, rows)
+    return {method: fit for method, fit in found.items() if fit}, order
 
 
-def aligned(settings: KernelSettings, fits: dict[str, KernelFit]) -> dict[str, KernelFit]:
+def aligned(settings: KernelSettings, done: dict[str, KernelFit]) -> dict[str, KernelFit]:
     """The fits by title, with their embeddings rotated to match."""
-    embeddings = {method: fit.embedding for method, fit in fits.items()}
+    embeddings = {method: fit.embedding for method, fit in done.items()}
     turned = lined_up(embeddings, settings.data.truth, settings.learnt)
-    return {METHODS[m].title: replace(fit, embedding=turned[m]) for m, fit in fits.items()}
+    return {METHODS[m].title: replace(fit, embedding=turned[m]) for m, fit in done.items()}
 
 
 def downloads_and_notes(
     settings: KernelSettings,
-    fits: dict[str, KernelFit],
+    done: dict[str, KernelFit],
     kernel: Callable[[], np.ndarray] | None = None,
 ) -> None:
-    if fits:
-        calls = {METHODS[m].title: METHODS[m].source(**settings.arguments(m)) for m in fits}
-        embeddings = {METHODS[m].title: fit.embedding for m, fit in fits.items()}
+    if done:
+        calls = {METHODS[m].title: settings.run(m) for m in done}
+        embeddings = {METHODS[m].title: fit.embedding for m, fit in done.items()}
         download_panel(settings.data, embeddings, kernel=kernel, snippet=calls, key="kernels")
-    show_notes([*settings.data.notes, *(note for fit in fits.values() for note in fit.notes)])
+    show_notes([*settings.data.notes, *(note for fit in done.values() for note in fit.notes)])
 
 
 def _total_variance(data: Dataset) -> float:
