@@ -14,7 +14,9 @@ from dataclasses import dataclass, field
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-SHARED = ("data", "study", "n", "noise", "seed", "sampling", "metric")
+LASTING = ("study", "lesson", "part", "present")
+"""Shared parameters that outlast a change of data."""
+SHARED = ("data", "n", "noise", "seed", "sampling", "metric", "shape", *LASTING)
 """Parameters that follow the user from page to page. All others belong to one page."""
 CARRIED = frozenset(
     {"tab", "methods", "method", "setting", "ks", "values", "measure", "show", "map", "form", "cut"}
@@ -91,7 +93,7 @@ def turn_to(data: str | None, pages: Pages | None = None) -> None:
         for page, own in settings.pages.items()
     }
     settings.pages = carried if pages is None else {page: dict(it) for page, it in pages.items()}
-    settings.shared = {name: text for name, text in settings.shared.items() if name == "study"}
+    settings.shared = {name: text for name, text in settings.shared.items() if name in LASTING}
     write("data", data)
 
 

@@ -20,6 +20,8 @@ from mvu_engine.limits import METRICS
 from mvu_engine.tables import formats, limits
 
 _CHOSEN_METRICS = set(METRICS) - {"precomputed"}
+LENT = "upload_lent"
+"""In the session: by name, the files of a course that the visitor has opened."""
 _MAIN, _STATE = "upload", "upload_state"
 _LIMITS = (
     f"Up to {limits.MAX_MEGABYTES} MB and {limits.MAX_ROWS:,} rows. The file stays in the "
@@ -81,8 +83,8 @@ def second_table(label: str, key: str, resets: Sequence[str] = ()) -> Upload | N
 
 def upload_of(data: Dataset) -> Upload | None:
     """The upload that a page's data comes from, if any."""
-    upload: Upload | None = st.session_state.get(_STATE)
-    return upload if upload and upload.work and upload.work.study.data.X is data.X else None
+    uploads = (st.session_state.get(_STATE), *st.session_state.get(LENT, {}).values())
+    return next((it for it in uploads if it and it.work and it.work.study.data.X is data.X), None)
 
 
 def row_numbers(data: Dataset) -> np.ndarray:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
+import sklearn  # It loads its submodules on first use.
 from scipy.spatial import KDTree
-from sklearn.neighbors import NearestNeighbors
 
 from mvu_engine.graph.space import Space, blocks
 from mvu_engine.validation import Matrix
@@ -58,7 +58,7 @@ def exact_search(space: Space) -> Search:
         tree = KDTree(space.data)
         return lambda rows, width: tree.query(rows, width)[1].reshape(-1, width)
     if space.has_coordinates:
-        index = NearestNeighbors(algorithm="brute").fit(space.data - space.origin)
+        index = sklearn.neighbors.NearestNeighbors(algorithm="brute").fit(space.data - space.origin)
         return lambda rows, width: index.kneighbors(rows - space.origin, width, False)
 
     def compare_all(rows: Matrix, width: int) -> np.ndarray:

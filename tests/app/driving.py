@@ -51,15 +51,23 @@ SETTLED = """() => {
 
 
 @contextlib.contextmanager
-def serve(**environment):
-    """Run ``streamlit run app.py`` on a free loopback port, and yield its address."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
+def serve(*arguments, port=0, **environment):
+    """Run ``streamlit run app.py`` on a loopback port, and yield its address.
+
+    Given `arguments`, it runs ``mvu`` with them instead.
+    """
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.port={port}"]
+    if arguments:
+        command = [sys.executable, "-m", "mvu_app.command", *arguments, f"--port={port}"]
     with tempfile.TemporaryFile("w+") as log:
         process = psutil.Popen(
-            command, cwd=ROOT, env=os.environ | environment, stdout=log, stderr=subprocess.STDOUT
+            command,
+            cwd=ROOT,
+            env=os.environ | {"MVU_WARM": "0"} | environment,
+            stdout=log,
+            stderr=subprocess.STDOUT,
         )
         try:
             _await_port(port, process)

@@ -8,17 +8,18 @@ from mvu_app.downloads import download_panel
 from mvu_app.features.kernels.kernels import KERNEL_ROWS
 from mvu_app.features.kernels.notes import formula
 from mvu_app.features.kernels.paths_figures import paths_figure
-from mvu_app.features.kernels.paths_tasks import PERCENTILES, compare_paths
-from mvu_app.shell.picker import current_data
+from mvu_app.features.kernels.paths_tasks import AT_MOST, PERCENTILES, compare_paths
+from mvu_app.shell.picker import current_data, is_example
 from mvu_app.ui import controls, forecast, theme
-from mvu_app.ui.messages import by_method, shortfall, show_notes
+from mvu_app.ui.messages import by_method, offer, shortfall, show_notes
 from mvu_engine.run import Run
-
-AT_MOST = "MVU, edges may shrink"
 
 
 def paths_tab() -> None:
-    data = current_data("swiss_hole")
+    data = current_data("swiss_roll")
+    if is_example():
+        words = "Isomap and MVU differ most round a hole."
+        offer(words, "Use the roll with a hole", {"data": "swiss_hole"}, calm=True)
     with st.sidebar:
         k = controls.neighbors(data)
         meaning = "The pair that is drawn. At 100% its path exceeds its distance by the most."

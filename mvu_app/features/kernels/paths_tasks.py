@@ -8,6 +8,7 @@ from mvu_app.jobs.progress import Progress
 from mvu_engine.graph import Graph
 from mvu_engine.teaching.shortest_paths import PathBound, shortest_path
 
+AT_MOST = "MVU, edges may shrink"
 PERCENTILES = range(0, 101, 5)
 
 

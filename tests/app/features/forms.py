@@ -5,6 +5,7 @@ from dataclasses import replace
 from scipy import sparse
 from sklearn.metrics import pairwise_distances
 
+from mvu_app import session
 from mvu_app.shell import picker
 
 
@@ -13,10 +14,10 @@ def give_as(monkeypatch, form):
     pick = picker._pick
 
     def converted(*arguments):
-        data = pick(*arguments)
+        data = pick(*arguments).study.data
         if form == "sparse":
-            return replace(data, X=sparse.csr_array(data.X))
+            return session.example(replace(data, X=sparse.csr_array(data.X)))
         distances = pairwise_distances(data.X, metric=data.metric)
-        return replace(data, X=distances, metric="precomputed", feature_names=None)
+        return session.example(replace(data, X=distances, metric="precomputed", feature_names=None))
 
     monkeypatch.setattr(picker, "_pick", converted)
