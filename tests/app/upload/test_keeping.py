@@ -144,8 +144,11 @@ def test_a_slow_browser_shows_the_k_of_the_link(visit):
 
 
 def test_a_lesson_leaves_nothing_behind(visit):
-    page = visit("/?lesson=labels&part=3&data=iris&n=30&tab=one&method=classwise&alpha=3")
-    go_to(page, "Supervised")
+    page = visit("/supervised?lesson=labels&part=3&data=iris&n=30&tab=one&method=classwise&alpha=9")
+    control(page, "lesson_next").get_by_role("button").click()
+    page.wait_for_url(lambda address: "/supervised" not in address)
     page.get_by_role("button", name="End", exact=True).click()
-    settle(page)
+    expect(control(page, "lesson_card")).to_have_count(0)
+    page.get_by_role("link", name="Supervised", exact=True).locator("visible=true").click()
+    expect(control(page, "alpha")).to_contain_text("Auto")
     assert parameters(page) == {}
