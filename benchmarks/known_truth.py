@@ -57,6 +57,14 @@ def _imputed(rng: Generator, ratings: bool = False) -> Dataset:
     return as_dataset(frame.fillna(frame.mean()).to_numpy())
 
 
+def _transformed_counts(rng: Generator) -> Dataset:
+    n, d = shape(rng, (30, 100))
+    frame = pd.DataFrame(rng.poisson(rng.lognormal(1, 1, d), (n, d))).add_prefix("gene")
+    return as_dataset(
+        frame, features=[*frame], transform=rng.choice(["log", "counts", "hellinger"])
+    )
+
+
 def _repeated(rng: Generator) -> Dataset:
     X = rng.normal(size=shape(rng))
     return as_dataset(X[rng.integers(len(X), size=len(X))])
@@ -80,6 +88,7 @@ NOISE: dict[str, Callable[[Generator], Dataset]] = {
     "Sparse counts": lambda rng: as_dataset(
         sparse.csr_array(rng.poisson(rng.choice([0.03, 0.3]), shape(rng, (20, 100, 300))))
     ),
+    "Counts, transformed": _transformed_counts,
     "Yes/no answers": lambda rng: as_dataset(1.0 * (rng.random(shape(rng, (4, 8, 20))) < 0.4)),
     "Imputed in some rows": _imputed,
     "Ratings, imputed in some rows": lambda rng: _imputed(rng, ratings=True),

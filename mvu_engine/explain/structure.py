@@ -13,16 +13,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import sklearn  # loads its submodules on first use
 from scipy import linalg, sparse, stats
-from sklearn.cluster import KMeans
-from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
 from mvu_engine.datasets import Dataset
 from mvu_engine.eigen.kernel_pca import Factor, kernel_pca, suggest_dimension
 from mvu_engine.explain.columns import feature_names
 from mvu_engine.explain.shuffling import Shuffler, filled_cells
-from mvu_engine.explain.valleys import spread_ties, steps, valley_depth
+from mvu_engine.explain.valleys import is_stepped, spread_ties, valley_depth
 from mvu_engine.graph.space import Space
 from mvu_engine.quality.axes import values_as_read
 from mvu_engine.quality.rows import scored_rows
@@ -156,10 +155,16 @@ def _are_scores(data: Dataset) -> bool:
     """Whether the columns are far less correlated than chance leaves them, as after PCA."""
     if sparse.issparse(data.X) or not 3 <= data.X.shape[1] <= min(300, data.n_rows):
         return False
-    if not (np.ptp(data.X, axis=0) > 0).all() or steps(data.X[:MAX_ROWS]).all():
+    if not (np.ptp(data.X, axis=0) > 0).all() or is_stepped(data.X[:MAX_ROWS]).all():
         return False
     correlations = np.corrcoef(data.X, rowvar=False) - np.eye(data.X.shape[1])
     return bool(abs(correlations).max() < 0.02 / np.sqrt(data.n_rows))
+
+
+def _are_scaled_counts(X: np.ndarray) -> bool:
+    """Counts that were divided by their row's total lie in bands, one for each count."""
+    X = X[:, [len(np.unique(column)) > 10 for column in X.T]]
+    return bool(X.size and X.min() == 0 and (X == 0).any(axis=0).mean() > 0.3 and (X % 1).any())
 
 
 def _test_columns(
@@ -179,7 +184,7 @@ def _test_columns(
         if wider:
             return replace(found, variance_ratio=ratio, evidence="spectrum")
     widest = np.argsort(-X.var(axis=0), kind="stable")[:_PAIRED_COLUMNS]
-    for at in widest[:_SPLIT_COLUMNS]:
+    for at in () if _are_scaled_counts(X) else widest[:_SPLIT_COLUMNS]:
         if _has_valley(X[~shuffler.filled[:, at], at], at == widest[0], rng):
             return replace(found, split_column=names[at], evidence="valley")
     apart = shuffler.variables[widest, None] != shuffler.variables[widest]
@@ -227,7 +232,7 @@ def _between_parts(X: np.ndarray) -> Iterator[np.ndarray]:
     """Each part that k-means cuts and the nearest other, along the line through their centres."""
     for n_parts in range(3, min(7, len(X) // 10)):
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            parts = KMeans(n_parts, n_init=2, random_state=0).fit(X)
+            parts = sklearn.cluster.KMeans(n_parts, n_init=2, random_state=0).fit(X)
         centers = parts.cluster_centers_
         for own, center in enumerate(centers):
             other = np.argsort(np.linalg.norm(centers - center, axis=1))[1]
@@ -236,7 +241,7 @@ def _between_parts(X: np.ndarray) -> Iterator[np.ndarray]:
 
 def _independent_components(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Sources (n, d) and a mixing matrix (d, d) whose product is the centred X."""
-    model = FastICA(random_state=0, max_iter=100)
+    model = sklearn.decomposition.FastICA(random_state=0, max_iter=100)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         return model.fit_transform(X), model.mixing_.T
 
@@ -318,6 +323,5 @@ def _has_valley(values: np.ndarray, is_widest: bool, rng: np.random.Generator) -
     levels, counts = np.unique(values, return_counts=True)
     if len(levels) <= 10 or counts[0] > max(len(values) // 10, 2 * counts[1:].max()):
         return False
-    column = values[:, None]
-    depth = valley_depth(spread_ties(column, steps(column), rng)[:, 0])
+    depth = valley_depth(spread_ties(values, rng) if is_stepped(values) else values)
     return depth > (_FIRST_DEPTH if is_widest else _LEAST_DEPTH)

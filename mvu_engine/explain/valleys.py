@@ -31,13 +31,16 @@ def valley_depth(values: np.ndarray) -> float:
     )
 
 
-def steps(X: np.ndarray) -> np.ndarray:
-    """(d,) the step between each column's values if they are counts, ratings or rounded, else 0."""
-    rises = np.diff(np.sort(X, axis=0), axis=0)
-    least = np.where(rises > 0, rises, np.inf).min(axis=0)
-    return np.where(((rises == 0).mean(axis=0) > 0.1) & np.isfinite(least), least, 0.0)
+def is_stepped(X: np.ndarray) -> np.ndarray:
+    """(d,) which columns often repeat their values, as counts, ratings and rounded numbers do."""
+    return (np.diff(np.sort(X, axis=0), axis=0) == 0).mean(axis=0) > 0.1
 
 
-def spread_ties(X: np.ndarray, widths: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Each value moved at random within its column's step, so that rounding leaves no gaps."""
-    return X + widths * rng.uniform(-0.5, 0.5, X.shape) if widths.any() else X
+def spread_ties(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each value moved at random, up to halfway to the next, so that steps leave no gaps."""
+    levels, codes = np.unique(values, return_inverse=True)
+    if len(levels) < 2:
+        return values
+    outer = np.concatenate([[2 * levels[0] - levels[1]], levels, [2 * levels[-1] - levels[-2]]])
+    edges = (outer[1:] + outer[:-1]) / 2
+    return rng.uniform(edges[codes], edges[codes + 1])

@@ -94,8 +94,8 @@ def _note(found: groups.Groups) -> str:
     if found.n_groups == 1:
         note = (
             "The data is one piece: no clear gap parts its rows, so islands in a picture are the "
-            "method's own. Classes that touch, and groups of under "
-            f"{found.least_size:,} rows, are not told apart."
+            "method's own. Classes that touch and the steps of a rating are not told apart, nor "
+            f"are groups of under {found.least_size:,} rows."
         )
         note += f" With only {n_rows} rows, a gap can be missed." * (n_rows < _FEW_ROWS)
     else:

@@ -19,7 +19,7 @@ from mvu_engine.explain.groups.finding import MIN_SIZE
 from mvu_engine.study import Study, groups
 from mvu_engine.study.study import MIN_ROWS
 
-_WANTED, _NAME = "groups_wanted", "groups_name"
+_WANTED, _FOUND, _NAME = "groups_wanted", "groups_found", "groups_name"
 
 
 def buttons(study: Study, selection: Selection) -> None:
@@ -43,6 +43,8 @@ def ask(study: Study, selection: Selection, parts: int | None = None) -> None:
 def progress(study: Study) -> None:
     """Run the search that was asked for, and keep what it finds."""
     held, data = session.work().held, study.data
+    if note := held.pop(_FOUND, None):  # The list of groups may be out of sight.
+        st.toast(text.markdown(f"{note.partition('. ')[0].rstrip('.')}. The list is below."))
     asker, parts = held.get(_WANTED, (None, None))
     if asker is not study:
         return
@@ -57,6 +59,7 @@ def progress(study: Study) -> None:
     if found := jobs.background("groups", *task, label="Finding groups", estimate=1.0):
         del held[_WANTED]
         groups.keep(study, found)
+        held[_FOUND] = found.note
         show_groups(study)
         st.rerun()
 

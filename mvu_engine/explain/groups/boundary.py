@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import sklearn  # loads its submodules on first use
 from scipy import linalg
-from sklearn.covariance import ledoit_wolf_shrinkage
 from sklearn.utils.extmath import randomized_svd
 
 from mvu_engine.datasets import Dataset
 from mvu_engine.eigen.scaling import coordinates
-from mvu_engine.explain.valleys import spread_ties, steps
+from mvu_engine.explain.valleys import is_stepped, spread_ties
 from mvu_engine.graph.bridging import shortest_links
 from mvu_engine.graph.points import Points
 from mvu_engine.graph.search import nearest
@@ -95,10 +95,11 @@ class Sample:
         """Up to 30 principal components, with the steps between ratings or counts filled in."""
         Z = coordinates(self.space, N_COMPONENTS)
         if self.space.has_coordinates and Z.shape[1] <= _FEW_COLUMNS:
-            widths = steps(Z)
-            if not widths.all():  # Beside measurements, a yes/no column does part the rows.
-                widths[np.ptp(Z, axis=0) < 1.5 * widths] = 0
-            Z = spread_ties(Z, widths, np.random.default_rng(0))
+            stepped, rng, Z = is_stepped(Z), np.random.default_rng(0), Z.copy()
+            for at in np.flatnonzero(stepped):
+                # Beside measurements, a yes/no column does part the rows.
+                if stepped.all() or len(np.unique(Z[:, at])) > 2:
+                    Z[:, at] = spread_ties(Z[:, at], rng)
         Z = Z - Z.mean(axis=0)
         if Z.shape[1] <= N_COMPONENTS:
             return Z
@@ -158,7 +159,7 @@ def _discriminant(A: np.ndarray, B: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 
 
 def _shrunk_covariance(residuals: np.ndarray) -> np.ndarray:
-    shrinkage = max(ledoit_wolf_shrinkage(residuals, assume_centered=True), 1e-6)
+    shrinkage = max(sklearn.covariance.ledoit_wolf_shrinkage(residuals, assume_centered=True), 1e-6)
     covariance = residuals.T @ residuals / len(residuals)
     usual = covariance.diagonal().mean() or 1.0
     return (1 - shrinkage) * covariance + shrinkage * usual * np.eye(len(covariance))

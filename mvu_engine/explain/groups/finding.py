@@ -6,9 +6,9 @@ Clustering a picture finds groups in pure noise, since the methods tear it into 
 from dataclasses import dataclass
 
 import numpy as np
+import sklearn  # loads its submodules on first use
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
-from sklearn.cluster import HDBSCAN, KMeans
 
 from mvu_engine.errors import InputError
 from mvu_engine.explain.groups.boundary import LEAST_DEPTH, MAX_ROWS, Sample
@@ -79,7 +79,7 @@ def divide(Y: ArrayLike, n_parts: int) -> np.ndarray:
     most = min(MAX_PARTS, len(np.unique(Y, axis=0)))
     if check_count("parts", n_parts, 2) > most:
         raise InputError(f"These rows can be divided into at most {most} parts, not {n_parts}.")
-    model = KMeans(n_parts, n_init=3, random_state=0).fit(Y)
+    model = sklearn.cluster.KMeans(n_parts, n_init=3, random_state=0).fit(Y)
     centers = model.cluster_centers_ - model.cluster_centers_.mean(axis=0)
     along = centers @ np.linalg.svd(centers)[2][0]
     return np.argsort(np.argsort(along))[model.labels_]
@@ -90,7 +90,7 @@ def _propose(Y: np.ndarray) -> np.ndarray:
     size = max(MIN_SIZE, len(Y) // _MOST_GROUPS)
     if len(Y) < 2 * size:
         return np.zeros(len(Y), dtype=int)
-    codes = HDBSCAN(
+    codes = sklearn.cluster.HDBSCAN(
         size, min_samples=5, max_cluster_size=int(_LARGEST * len(Y)), copy=True
     ).fit_predict(Y)
     if not (kept := codes >= 0).any():
@@ -121,7 +121,9 @@ def _settled(sample: Sample, codes: np.ndarray) -> np.ndarray:
     codes = np.where(votes.max(axis=1) >= 4, votes.argmax(axis=1), codes)
     reach = lengths[:, min(2, lengths.shape[1] - 1)]
     for at in np.unique(codes):
-        limit = _FAR * np.quantile(reach[codes == at], 0.9)
+        own = sample.components[codes == at]
+        width = 2 * np.median(np.linalg.norm(own - np.median(own, axis=0), axis=1))
+        limit = max(_FAR * np.quantile(reach[codes == at], 0.9), width)
         codes[(codes == at) & (reach > limit) & (limit > 0)] = -1
     return codes
 

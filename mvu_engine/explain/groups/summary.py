@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import sklearn  # loads its submodules on first use
 from scipy.spatial import KDTree
-from sklearn.metrics import adjusted_rand_score
 
 from mvu_engine import wording
 from mvu_engine.datasets import Dataset
@@ -74,7 +74,7 @@ def against_classes(data: Dataset, column: np.ndarray) -> tuple[pd.DataFrame | N
     table = table.loc[counts.any(axis=1), counts.any(axis=0)]
     if len(classes) < 2 or (both := (codes >= 0) & (labels >= 0)).sum() < 2:
         return None, None
-    index, known = adjusted_rand_score(labels[both], codes[both]), counts[:-1, :-1]
+    index, known = sklearn.metrics.adjusted_rand_score(labels[both], codes[both]), counts[:-1, :-1]
     how = "match the classes closely" if index >= 0.8 else "partly match the classes"
     return table, (
         f"The groups {how if index >= 0.1 else 'have little to do with the classes'}: the adjusted "
