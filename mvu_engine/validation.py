@@ -5,16 +5,17 @@ from collections.abc import Collection
 from dataclasses import is_dataclass
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import psutil
 from numpy.typing import ArrayLike
 from scipy import sparse
-from sklearn.utils import Tags, get_tags
-from sklearn.utils.validation import validate_data
 
 from mvu_engine.errors import InputError, TooLargeError
+
+if TYPE_CHECKING:
+    from sklearn.utils import Tags
 
 # Squared distances, and sums of them, must stay within double precision.
 LARGEST_VALUE = 1e100
@@ -85,6 +86,10 @@ def check_points(estimator: Any, X: Any, reset: bool = True, *, allow_nan: bool 
     Sparse rows stay sparse. They are taken if the estimator's tag `input_tags.sparse` is set.
     With `allow_nan`, blanks pass, and masked values become blanks.
     """
+    # Imported here, so that the server can ask for its memory budget and start without them.
+    from sklearn.utils import get_tags
+    from sklearn.utils.validation import validate_data
+
     X, tags = rows_of(estimator, X), get_tags(estimator).input_tags
     if allow_nan and np.ma.isMaskedArray(X):
         X = X.astype(float).filled(np.nan)
@@ -107,7 +112,7 @@ def check_points(estimator: Any, X: Any, reset: bool = True, *, allow_nan: bool 
     return points
 
 
-def with_metric_tags(tags: Tags, metric: str) -> Tags:
+def with_metric_tags(tags: "Tags", metric: str) -> "Tags":
     """scikit-learn's tags for an estimator that takes sparse rows, or else dense distances."""
     tags.input_tags.pairwise = tags.input_tags.positive_only = metric == "precomputed"
     tags.input_tags.sparse = metric != "precomputed"

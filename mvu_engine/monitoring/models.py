@@ -1,9 +1,8 @@
 """Models of normal running. Each splits its statistics among the variables."""
 
 import numpy as np
+import sklearn  # loads its submodules on first use
 from scipy import linalg
-from sklearn.linear_model import RidgeCV
-from sklearn.metrics.pairwise import euclidean_distances
 
 _LEAST_VARIANCE = 1e-12  # as a share of the largest
 _CENTERS = 100
@@ -47,13 +46,14 @@ class KernelRegression:
     def __init__(self, inputs: np.ndarray, outputs: np.ndarray) -> None:
         self._centers = inputs[np.random.default_rng(0).permutation(len(inputs))[:_CENTERS]]
         self._variance = inputs.var(axis=0).sum() or 1.0
-        self._ridge = RidgeCV(_RIDGES).fit(self._features(inputs), outputs)
+        self._ridge = sklearn.linear_model.RidgeCV(_RIDGES).fit(self._features(inputs), outputs)
 
     def __call__(self, inputs: np.ndarray) -> np.ndarray:
         return self._ridge.predict(self._features(inputs)).reshape(len(inputs), -1)
 
     def _features(self, inputs: np.ndarray) -> np.ndarray:
-        return np.exp(-euclidean_distances(inputs, self._centers, squared=True) / self._variance)
+        squared = sklearn.metrics.euclidean_distances(inputs, self._centers, squared=True)
+        return np.exp(-squared / self._variance)
 
 
 class Projection:

@@ -76,6 +76,11 @@ class Placed:
     def far(self) -> np.ndarray:
         return self.places.neighbors.far
 
+    @property
+    def has_groups(self) -> bool:
+        """Whether the old rows have groups or classes to pass on."""
+        return "group" in self.data.added or self.data.labels is not None
+
     def votes(self) -> dict[str, np.ndarray]:
         """(q,) "group" and "agreement": of the named groups, or else of the classes.
 
@@ -125,8 +130,8 @@ class Placed:
         names = (rows + 1).astype(str) if new.names is None else new.names[rows]
         listed = wording.listing((wording.quote(name)[1:-1] for name in names), count)
         return wording.Doubt(
-            f"Far from the old rows: {count:,} of {new.n_rows:,} ({listed}). They get no group, "
-            f"and their places are guesses.{self._odd_column(rows)}"
+            f"Far from the old rows: {count:,} of {new.n_rows:,} ({listed}). Their places are "
+            f"guesses{', and they get no group' * self.has_groups}.{self._odd_column(rows)}"
         )
 
     def rule_notes(self, titles: Sequence[str]) -> list[str]:

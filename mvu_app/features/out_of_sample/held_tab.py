@@ -1,7 +1,8 @@
 """The Out-of-sample page's tab that holds rows out, places them, and compares with a refit."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,9 @@ import streamlit as st
 from mvu_app import jobs
 from mvu_app.charts.embedding import row_names
 from mvu_app.downloads import download_panel
-from mvu_app.features.out_of_sample import fits, script, tasks
+from mvu_app.features.out_of_sample import learnt, script, tasks
 from mvu_app.features.out_of_sample.figures import placement_grid
+from mvu_app.features.out_of_sample.learnt import Learnt
 from mvu_app.features.out_of_sample.settings import (
     TITLES,
     WIDTH_CONTROLS,
@@ -20,12 +22,20 @@ from mvu_app.features.out_of_sample.settings import (
     settings_used,
     split_controls,
 )
-from mvu_app.features.out_of_sample.tasks import Fit, MapSettings
+from mvu_app.features.out_of_sample.tasks import MapSettings
 from mvu_app.ui import controls, printed, text
 from mvu_app.ui.frames import show_frame
 from mvu_engine.datasets import Dataset
-from mvu_engine.out_of_sample.holdout import Placement, align_refit, merged, relative_error
+from mvu_engine.datasets.dataset import take_rows
+from mvu_engine.out_of_sample.holdout import (
+    Placement,
+    align_refit,
+    held_out_rows,
+    merged,
+    relative_error,
+)
 from mvu_engine.teaching.printed.out_of_sample import WIDTHS
+from mvu_engine.validation import Matrix
 
 UNSTABLE = 0.1
 """A refit that moves the training rows by more than this share is no longer the same picture."""
@@ -42,19 +52,21 @@ def show(data: Dataset) -> None:
         else:
             settings, as_printed = map_controls([*TITLES], k, data.metric), {}
         share, seed = split_controls()
-    if not fits.may_start(data, k, n_fits=2):
+    if not learnt.may_start(data, run := learnt.run_for(data, k), n_fits=2):
         return
+    held = held_out_rows(data.X, share, seed, metric=data.metric)
     with jobs.batch("Unfolding and placing"):
-        trained, refit = fits.fit("training", data, k, share, seed), fits.fit("all", data, k)
+        trained, refit = learnt.learn(data, run, held), learnt.learn(data, run)
         if trained is None:
             return
-        placed = _place(data, trained, settings)
-        wrong = _place_printed(data, trained, as_printed)
+        rows = *trained.training, trained.as_new(take_rows(data.X, held, data.metric, ~held))
+        placed: dict[str, Placement] = _each(tasks.place, settings, rows)
+        wrong: dict[str, np.ndarray] = _each(tasks.place_printed, as_printed, rows, ", as printed")
     if refit is None or not placed:
         return
 
-    held, Y = trained.held, trained.embedding
-    target = align_refit(refit.embedding, Y, held)
+    Y = trained.Y
+    target = align_refit(refit.Y, Y, held)
     names, far = row_names(data.names, np.flatnonzero(held)), next(iter(placed.values())).far
     errors = {kind: relative_error(it.coordinates, target[held], Y) for kind, it in placed.items()}
     panels = {}
@@ -63,22 +75,22 @@ def show(data: Dataset) -> None:
         if kind in wrong:
             title = _printed_title(as_printed[kind], wrong[kind], target[held], Y)
             panels[title] = replace(it, coordinates=wrong[kind])
-    fits.warn_of_far_rows(far, names)
+    learnt.warn_of_far_rows(far, names)
     if (moved := relative_error(Y, target[~held], Y)) > UNSTABLE:
         st.info(
             f"**The refit found another shape:** it moves even the training rows by {moved:.0%}. "
             "The held-out rows changed the neighbour graph, which adds to the errors below."
         )
-    with fits.picture(
+    with learnt.picture(
         placement_grid(Y, panels, names, target[held]),
         f"MVU learnt from {len(Y):,} rows, and each map placed the other {held.sum():,}. "
-        f"Solving again with all of them took {_time(refit.seconds)}.",
+        f"Solving again with all of them took {_time(refit.result.seconds)}.",
     ):
         embeddings = {TITLES[kind]: merged(held, Y, it.coordinates) for kind, it in placed.items()}
         embeddings["Refit"] = target
         flags = {"held_out": held, "far": merged(held, np.zeros(len(Y), bool), far)}
         titled = {TITLES[kind]: settings[kind] for kind in placed}
-        code = script.held_out(fits.model_source(data, k), titled, share, seed)
+        code = script.held_out(run.source(data), titled, share, seed)
         download_panel(data, embeddings, snippet=code, columns=flags, key="held_out")
     if as_printed:
         printed.explain(
@@ -92,7 +104,7 @@ def show(data: Dataset) -> None:
         "The error is the RMS distance from a full refit, as a share of the embedding's RMS "
         f"radius. The refit also moves the training rows, by {moved:.2%}, which no map can foresee."
     )
-    fits.notes(data, trained, refit)
+    learnt.notes(data, run, trained, refit)
 
 
 def _printed_control(settings: MapSettings) -> MapSettings:
@@ -108,31 +120,18 @@ def _printed_control(settings: MapSettings) -> MapSettings:
     return replace(settings, width=width)
 
 
-def _place(data: Dataset, fit: Fit, settings: Mapping[str, MapSettings]) -> dict[str, Placement]:
-    """The placements that are ready. Those with validated settings came with the fit."""
-    placed: dict[str, Placement | None] = {}
-    for kind, it in settings.items():
-        if it.width is None and it.eta is None:
-            placed[kind] = fit.placements[kind]
-        else:
-            rows = *fit.training(data.X, data.metric), fit.held_out(data.X, data.metric)
-            placed[kind] = jobs.background(
-                f"place:{kind}", tasks.place, it, *rows, label=TITLES[kind]
-            )
-    return {kind: it for kind, it in placed.items() if it is not None}
-
-
-def _place_printed(
-    data: Dataset, fit: Fit, settings: Mapping[str, MapSettings]
-) -> dict[str, np.ndarray]:
-    placed = {}
-    for kind, it in settings.items():
-        rows = *fit.training(data.X, data.metric), fit.held_out(data.X, data.metric)
-        label = f"{TITLES[kind]}, as printed"
-        placed[kind] = jobs.background(
-            f"printed:{kind}", tasks.place_printed, it, *rows, label=label
-        )
-    return {kind: it for kind, it in placed.items() if it is not None}
+def _each(
+    task: Callable[..., Any],
+    maps: Mapping[str, MapSettings],
+    rows: tuple[Matrix, ...],
+    how: str = "",
+) -> dict[str, Any]:
+    """By kind of map, the task's results that are ready."""
+    found = {
+        kind: jobs.background(f"{kind}{how}", task, it, *rows, label=f"{TITLES[kind]}{how}")
+        for kind, it in maps.items()
+    }
+    return {kind: it for kind, it in found.items() if it is not None}
 
 
 def _printed_title(
@@ -147,7 +146,9 @@ def _printed_title(
     return " · ".join(parts)
 
 
-def _show_scores(placed: Mapping[str, Placement], errors: Mapping[str, float], refit: Fit) -> None:
+def _show_scores(
+    placed: Mapping[str, Placement], errors: Mapping[str, float], refit: Learnt
+) -> None:
     rows = [
         {
             "Method": TITLES[kind],
@@ -158,7 +159,7 @@ def _show_scores(placed: Mapping[str, Placement], errors: Mapping[str, float], r
         }
         for kind, it in placed.items()
     ]
-    rows.append({"Method": "Full refit", "Time to place": _time(refit.seconds)})
+    rows.append({"Method": "Full refit", "Time to place": _time(refit.result.seconds)})
     show_frame(pd.DataFrame(rows).fillna(""))
 
 

@@ -1,7 +1,6 @@
 """The Out-of-sample page's tab for process monitoring."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mvu_app import jobs
+from mvu_app import jobs, session
 from mvu_app.downloads import download_panel
 from mvu_app.features.out_of_sample import script
 from mvu_app.features.out_of_sample.monitor_figures import MAX_POINTS, monitor_figure
@@ -17,6 +16,7 @@ from mvu_app.features.out_of_sample.monitor_tasks import Checked, check_rows
 from mvu_app.ui import controls, forecast, text, theme
 from mvu_app.ui.messages import ending, shortfall, show_notes
 from mvu_app.upload import second_table
+from mvu_engine import wording
 from mvu_engine.datasets import Dataset
 from mvu_engine.datasets.process import FAULTS, reactor
 from mvu_engine.errors import InputError
@@ -60,7 +60,12 @@ def _show_upload(data: Dataset) -> None:
         st.warning(f"A monitor needs coordinates, since it rebuilds each variable. {remedy}")
         return
     with st.sidebar:
-        upload = second_table("Rows to check", "check_table")
+        upload = second_table("Rows to check", "check_table", resets=("onset", "row"))
+    held = session.work().held
+    if upload is None and (unread := held.get("check_table")):
+        if unread.problem:
+            st.error(text.markdown(f"No rows are checked. {unread.problem}"))
+        return
     table = upload.table if upload and upload.table is not None else data.table
     try:
         normal, run = sensor_readings(data, table)
@@ -71,21 +76,35 @@ def _show_upload(data: Dataset) -> None:
         meaning = "It is marked in the charts, and separates false alarms from true ones."
         label = "First faulty row, or 0 if unknown"
         onset = controls.number(label, "onset", 0, len(run), 0, help=meaning) if upload else 0
-        guessed = [*normal.columns[clocks(normal.to_numpy())]]
-        meaning = "A column that only rises or only falls is taken for a time, and starts here."
-        ignored = st.multiselect("Not monitored", normal.columns, guessed, help=meaning)
+        ignore = _ignored(normal, held)
     if upload is None:
         st.info(
             "Your table is taken as normal running. The charts show its own rows, which are no "
             "test: upload others under **Rows to check**."
         )
-    ignore = "auto" if ignored == guessed else ignored
     if found := _check(data, normal, run, onset=onset, ignore=ignore):
         checked, arguments, row = found
         with row:
-            rows = Prepared(table, np.arange(len(run)), replace(data, title=table.name))
+            whole = Dataset(data.name, table.name, run.to_numpy(), table=table)
+            rows = Prepared(table, whole.ids, whole)
             _offer_downloads(data, checked, script.monitor(arguments, upload), new_rows=rows)
         _show_notes(data, checked)
+
+
+def _ignored(normal: pd.DataFrame, held: dict[str, Any]) -> str | list[str]:
+    """Draw the choice of columns to leave out. It stays with the study, and out of the link."""
+    guessed = [*normal.columns[clocks(normal.to_numpy())]]
+    chosen = [name for name in held.get("not monitored", guessed) if name in normal]
+    st.session_state["not_monitored"] = chosen
+    st.multiselect(
+        "Not monitored",
+        [*normal],
+        key="not_monitored",
+        on_change=lambda: held.update({"not monitored": st.session_state["not_monitored"]}),
+        placeholder="None",
+        help="A column that only rises or only falls is taken for a time, and starts here.",
+    )
+    return "auto" if chosen == guessed else chosen
 
 
 def _check(
@@ -191,4 +210,13 @@ def _show_notes(normal: Dataset, checked: Checked) -> None:
         notes.append(
             f"The run is cut into {MAX_POINTS:,} stretches, each drawn by its highest row."
         )
-    show_notes([*notes, *shortfall(monitor.report_.status), *monitor.notes_, *normal.notes])
+    show_notes([*notes, *shortfall(monitor.report_.status), *monitor.notes_, *_row_notes(normal)])
+
+
+def _row_notes(normal: Dataset) -> list[str]:
+    """A monitor takes the sensors as measured, so the notes on scaling do not apply to it."""
+    notes = [note for note in normal.notes if note.startswith(("Left out", "Filled", "Far out"))]
+    left_out = normal.table.left_out if normal.table else {}
+    times = [name for name, why in left_out.items() if why in ("time", "dates", "running number")]
+    times = [name for name in times if name not in (normal.feature_names or ())]
+    return notes + [f"Taken for a time, and not monitored: {wording.names(times)}."] * bool(times)

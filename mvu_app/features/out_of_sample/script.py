@@ -2,12 +2,10 @@
 
 from collections.abc import Mapping
 
-from mvu_app.downloads.files import feature_columns
 from mvu_app.downloads.snippet import PRINTING, reading
 from mvu_app.features.out_of_sample.tasks import MapSettings
+from mvu_app.placing.field import NewFile
 from mvu_app.upload.state import Upload
-from mvu_engine.datasets import Dataset
-from mvu_engine.tables import Preparation
 
 _IMPORTS = (
     "import numpy as np",
@@ -36,16 +34,22 @@ def validation(call: str, maps: Mapping[str, MapSettings], share: float, seed: i
     return "\n".join([*_IMPORTS, "", *_training(call, share, seed), *grids])
 
 
-def new_rows(call: str, settings: MapSettings, data: Dataset, upload: Upload | None) -> str:
+def new_rows(call: str, settings: MapSettings, file: NewFile | None) -> str:
     """Place the rows of a second upload or, given none, made-up ones."""
+    imports, rows = [*_IMPORTS[1:]], ["X_new = holdout.example_rows(known)"]
+    if file:
+        options = "".join(f", {name}={value!r}" for name, value in file.options.items())
+        imports.append("from mvu_engine.out_of_sample.matching import matched_rows")
+        rows = [f"X_new = matched_rows(data, {reading(file.upload)}{options}).X"]
+        rows += ["X_new = X_new[:, distinct]"] * (settings.metric == "precomputed")
     lines = [
         f"model = {call}.fit(X)",
         "distinct = model.graph_.points.first",
-        "known, Y = X[distinct], model.embedding_[distinct]",
-        *(_second_file(data, upload) if upload else ["X_new = holdout.example_rows(known)"]),
+        "known, Y = take_rows(X, distinct, data.metric), model.embedding_[distinct]",
+        *rows,
         *_placing({"MVU": settings}),
     ]
-    return "\n".join([_IMPORTS[-1], "", *lines, "", PRINTING])
+    return "\n".join([*imports, "", *lines, "", PRINTING])
 
 
 def monitor(arguments: Mapping[str, object], upload: Upload | None) -> str:
@@ -74,16 +78,6 @@ def _monitoring(arguments: Mapping[str, object], imports: str, rows: str) -> str
         'print("Indices of the alarms:", alarms.nonzero()[0])',
     ]
     return "\n".join([imports, "", rows, *lines])
-
-
-def _second_file(data: Dataset, upload: Upload) -> list[str]:
-    table = reading(upload)
-    if isinstance(data.source, Preparation):
-        return [f"X_new = data.source.apply({table}).dataset.X"]
-    return [
-        "from mvu_engine.tables import prepare",
-        f"X_new = prepare({table}, {feature_columns(data)!r}, scaling='none').dataset.X",
-    ]
 
 
 def _training(call: str, share: float, seed: int) -> list[str]:

@@ -4,10 +4,14 @@ import re
 
 import numpy as np
 import pandas as pd
+from playwright.sync_api import expect
 
 from mvu_engine import MVU, ProcessMonitor, load_dataset
 from mvu_engine.datasets.process import reactor
-from tests.app.driving import control, in_view, settle
+from tests.app.driving import PATIENCE, control, in_view, settle
+from tests.monitoring.test_diagnosis import FILES
+
+WAIT = 1000 * PATIENCE
 
 
 def open_tab(visit, query):
@@ -55,8 +59,8 @@ def test_new_rows_are_matched_by_name_scaled_alike_and_downloaded(visit):
     upload(page, "upload", known)
     upload(page, "new_table", new[["w", "name", "u", "v"]])
     assert "5 new rows" in picture(page)
-    warning = page.get_by_test_id("stAlert").filter(has_text="Far from the training data")
-    assert "1 of 5 rows (![a](b))" in warning.inner_text()
+    warning = page.get_by_test_id("stAlert").filter(has_text="Far from the old rows")
+    assert "1 of 5 (![a](b))" in warning.inner_text()
 
     control(page, "new_rows_downloads").get_by_role("button").click()
     with page.expect_download() as download:
@@ -90,3 +94,34 @@ def test_a_run_is_checked_against_an_uploaded_normal_one_and_downloaded(visit):
     expected = ProcessMonitor().fit(normal).statistics(run.dropna())
     np.testing.assert_allclose(saved[["MVU T2", "MVU Q"]].dropna(), expected, rtol=0.05, atol=0.01)
     assert np.isnan(saved["MVU alarm"][3]) and saved["MVU alarm"][20:].all()
+
+
+def test_a_second_file_takes_its_onset_with_it_and_is_never_in_use_unseen(visit):
+    page = visit("/out-of-sample?tab=monitor")
+    normal, fault = (pd.read_csv(FILES / name) for name in ("normal.csv", "fault.csv"))
+    field, onset = control(page, "check_table"), control(page, "onset").locator("input")
+    answer = control(page, "diagnosis")
+    upload(page, "upload", normal[:150])
+    upload(page, "check_table", fault)
+    expect(answer).to_contain_text("from row 121 on", timeout=WAIT)
+    onset.fill("121")
+    onset.press("Enter")
+    expect(page.get_by_text("Faulty rows detected")).to_be_visible(timeout=WAIT)
+
+    upload(page, "check_table", fault[:100])
+    expect(answer).to_contain_text("of 100 rows", timeout=WAIT)
+    expect(onset).to_have_value("0")
+
+    for tab in ("Validation", "Process monitoring"):
+        page.get_by_role("tab", name=tab).click()
+        settle(page)
+    expect(answer).to_contain_text("of 100 rows", timeout=WAIT)
+    assert "t.csv: 100 rows" in field.inner_text().replace("\u2060", "")
+    field.get_by_role("button", name="Remove the file").click()
+    expect(answer).to_contain_text("of 150 rows", timeout=WAIT)
+
+    upload(page, "check_table", fault)
+    upload(page, "upload", normal[:200])
+    expect(answer).to_contain_text("of 200 rows (", timeout=WAIT)
+    expect(page.get_by_text("The charts show its own rows")).to_be_visible(timeout=WAIT)
+    assert "t.csv" not in field.inner_text()
