@@ -142,7 +142,7 @@ def leak_warning(data: Data) -> str | None:
 
 
 def _leaks(data: Dataset) -> list[str]:
-    rows, found = scored_rows(data.n_rows, 500), []
+    rows, found = scored_rows(data.n_rows, 500), list[str]()
     as_read = values_as_read(data)
     for matrix, names in (as_read, (data.X, feature_names(data))):
         if not names or len(names) > 20_000 or found:

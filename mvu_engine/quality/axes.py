@@ -87,7 +87,7 @@ def values_as_read(data: Dataset) -> tuple[Matrix, list[str]]:
     Distances and texts have none. Data without a table has only X, whose columns then go unnamed.
     """
     source: Any = data.source
-    if data.metric == "precomputed" or getattr(source, "text", ()):
+    if data.metric == "precomputed" or getattr(source, "text", False):
         return np.empty((data.n_rows, 0)), []
     if data.table is None or source is None:
         return data.X, list(data.feature_names or ())

@@ -31,7 +31,7 @@ def draw(study: Study, selection: Selection) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader("Groups" if described else "No groups", anchor=False, width="stretch")
             _offer_parts(study, selection)
-            undo = {"icon": ":material/undo:", "disabled": not study.can_undo}
+            undo: dict[str, Any] = {"icon": ":material/undo:", "disabled": not study.can_undo}
             st.button("Undo", "groups_undo", on_click=_undo, args=(study,), **undo)
         if described is None:
             return
@@ -81,6 +81,9 @@ def _group(study: Study, selection: Selection, line: Mapping[Any, Any], names: l
         attempt(groups.rename, study, name, st.session_state[rename])
         st.session_state[rename] = name
 
+    def removed() -> None:
+        attempt(groups.remove, study, [name])
+
     def merged() -> None:
         if (other := st.session_state[merge]) is not None:
             attempt(groups.merge, study, [name, other], other)
@@ -114,8 +117,7 @@ def _group(study: Study, selection: Selection, line: Mapping[Any, Any], names: l
         st.button(
             "Remove",
             f"groups_remove_{own}",
-            on_click=attempt,
-            args=(groups.remove, study, [name]),
+            on_click=removed,
             help="Its rows stay, in no group.",
         )
     parts = [f"{text.markdown(line['Traits'])}."] if line["Traits"] else []
