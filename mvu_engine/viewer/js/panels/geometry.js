@@ -93,7 +93,8 @@ export function gridOf(count, width, height, aspect) {
     );
     const overflow = Math.max((lines * lineHeight) / height, 1);
     const gaps = lines * columns - count;
-    const merit = (Math.min(wide / aspect, lineHeight - title) / overflow ** 2) * (1 - 0.07 * gaps);
+    const merit =
+      (Math.min(wide / aspect, lineHeight - title) / overflow ** 2) * (1 - 0.45 * (gaps / count));
     if (merit > best.merit) best = { columns, lineHeight, merit };
   }
   return best;

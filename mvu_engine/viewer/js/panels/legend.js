@@ -88,7 +88,7 @@ function classEntry(viewer, shade, name) {
   const label = make(
     "button",
     { className: "class", title: `${name}\nClick to hide or show. With Shift, show only this.` },
-    abridged(name, 34),
+    abridged(name, legend.length > 6 ? 34 : 60),
   );
   label.onclick = (/** @type {MouseEvent} */ event) => {
     const others = (event.shiftKey ? legend.map(([, it]) => it) : view.hidden).filter(

@@ -110,6 +110,7 @@ export class Motion {
         (MORPH_SECONDS / MORPH_STEPS) * ([0, MORPH_STEPS - 1].includes(step % MORPH_STEPS) ? 5 : 1),
     );
     this.viewer.part("caption").textContent = "An interpolation, not a solver's path";
+    this.stage.result = stops.at(-1).result;
     this.isSolid = Boolean(cloud);
     this.paint = (at) => {
       if (cloud && seen !== JSON.stringify(this.camera)) {

@@ -4,6 +4,8 @@ import { heartOf } from "./geometry.js";
 import { OTHERS } from "./look.js";
 
 const MOST_COVERED = 0.22;
+/** Where a name's corner may lie from its class, in the name's own widths and heights. */
+const SHIFTS = [-0.5, 0, -1].flatMap((right) => [-1.2, 0.2].map((down) => [right, down]));
 /** For a colouring's members and a picture, the row where each name goes. @type {WeakMap<object, WeakMap<object, Map<number, number>>>} */
 const hearts = new WeakMap();
 
@@ -51,18 +53,18 @@ export function writeNames(panel) {
     );
     label.style.borderColor = look.colors[shade];
     const { offsetWidth: w, offsetHeight: h } = panel.part("names").appendChild(label);
-    const left = clamp(x - w / 2, 0, clientWidth - w);
-    const top = [-1.2, 0.2, -0.5]
-      .map((shift) => clamp(y + shift * h, 0, clientHeight - h))
-      .find((at) =>
-        taken.every(([u, v, wide]) => Math.abs(v - at) >= h || u > left + w || left > u + wide),
-      );
-    if (top === undefined) {
+    const place = SHIFTS.map(([right, down]) => [
+      clamp(x + right * w, 0, clientWidth - w),
+      clamp(y + down * h, 0, clientHeight - h),
+    ]).find(([left, top]) =>
+      taken.every(([u, v, wide]) => Math.abs(v - top) >= h || u > left + w || left > u + wide),
+    );
+    if (!place) {
       label.remove();
       continue;
     }
-    taken.push([left, top, w]);
+    taken.push([...place, w]);
     room -= w * h;
-    label.style.translate = `${left}px ${top}px`;
+    label.style.translate = `${place[0]}px ${place[1]}px`;
   }
 }
