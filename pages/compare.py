@@ -16,7 +16,7 @@ from mvu_app.features.compare import (
     verdict_tab,
 )
 from mvu_app.shell.picker import current_data
-from mvu_app.ui import controls, theme, url
+from mvu_app.ui import controls, theme
 from mvu_engine.comparison import titles
 from mvu_engine.quality import MEASURES
 
@@ -33,12 +33,12 @@ theme.heading("Compare", "Every method keeps something, and gives up something e
 tab = controls.tabs(TABS)
 # The hole tells the methods apart; the plain roll is sparser, and short-circuits sooner.
 data = current_data("swiss_roll" if tab == "sweep" else "swiss_hole")
-has_panels = tab in ("side", "sweep")
+viewer = {"side": side_tab.KEY, "sweep": sweep_tab.KEY}.get(tab)
 
 with st.sidebar:
     with st.container():  # Always there, so that the controls below keep their place.
-        if has_panels:
-            data, display = side_tab.choose(data, offer_truth=tab == "side")
+        if viewer:
+            data, truth = side_tab.choose(data, offer_truth=tab == "side")
     own_columns: tuple[str, ...] = ()
     if tab == "sweep":
         setting, wanted = sweep_tab.choose(data)
@@ -52,8 +52,8 @@ if not wanted and not own_columns:
     st.info(f"Choose at least one {'value' if tab == 'sweep' else 'method'} in the sidebar.")
 else:
     toolbar = st.container(horizontal=True, vertical_alignment="center", key="compare_toolbar")
-    progress, main, answers, failures, below = (st.container() for _ in range(5))
-    named = results.gather(data, wanted, own_columns, progress, failures)
+    progress, main, failures, below = (st.container() for _ in range(4))
+    named = results.gather(data, wanted, own_columns, progress, failures, viewer)
     titled = dict(zip(named, named if tab == "sweep" else titles([*named.values()]), strict=True))
     entries = {titled[name]: result for name, result in named.items()}
     if tab != "sweep":
@@ -62,12 +62,13 @@ else:
         results.show_refusals(entries)
     with progress:
         checks = [] if tab == "sweep" else verdict_tab.stability(data, entries)
-    if has_panels:
-        selection = side_tab.select(data, entries, display)
+    if viewer:
+        selection = side_tab.select(data, entries, truth)
 
     with toolbar:
-        if has_panels:
-            questions.toolbar(selection)
+        if viewer:
+            st.caption("Click a point, or drag round some, to ask about them.", width="stretch")
+            questions.figure_button(selection)
         elif tab == "columns":
             explained = columns_tab.choose(data, titled)
         elif tab == "verdict":
@@ -81,16 +82,11 @@ else:
         if tab == "sweep":
             exports.offer_embeddings(data, entries)
         else:
-            exports.offer(data, entries, questions.column_name(url.read("color")), checks)
-
-    with answers:  # Before the panels, so that the browser draws these while those are built.
-        if has_panels:
-            side_tab.explain(selection, entries)
+            exports.offer(data, entries, checks)
 
     with main:
         if tab == "side":
-            with side_tab.stage(len(selection.panels)):
-                side_tab.draw(selection, entries, display)
+            side_tab.draw(selection)
         elif tab == "columns":
             columns_tab.draw(data, entries, explained)
         elif tab == "verdict":
@@ -100,7 +96,7 @@ else:
         elif tab == "shepard":
             shepard_tab.draw(data, entries)
         else:
-            measure = sweep_tab.draw(selection, entries, display, setting)
+            measure = sweep_tab.draw(selection, entries, setting)
 
     with below:
         if tab == "scores":

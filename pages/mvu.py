@@ -97,7 +97,7 @@ else:
 
 with st.container(horizontal=True, vertical_alignment="center"):
     if selection:
-        questions.toolbar(selection)
+        questions.figure_button(selection)
     edits.undo_buttons(choice.edits)
     if view and view.result:
         model, run = view.result.model, choice.run(n_components=dimensions)
@@ -110,8 +110,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
         )
         if not selection:
             unfolding_tab.save_button(view, f"{run.source(data)}. {model.report_.message}")
-if selection:
-    questions.explain(selection)
 own_notes = view.result.model.notes_ if view and view.result else graph.notes if graph else ()
 messages.show_notes([*data.notes, *own_notes])
 notes.explain(tab, isometry, data)

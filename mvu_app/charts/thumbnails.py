@@ -5,17 +5,14 @@ from threading import Lock
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 from cachetools import LRUCache, cached
 
 from mvu_app.jobs.cache import fingerprint
 from mvu_engine.datasets import Dataset
 from mvu_engine.viewer import images
-from mvu_engine.viewer.images import thumbnail
+from mvu_engine.viewer.images import thumbnail as thumbnail
 from mvu_engine.viewer.packing import script
-
-_COUNT = 40
 
 
 @cached(
@@ -44,32 +41,3 @@ def unseen(name: str, js: str, data: dict[str, Any], key: str) -> None:
     with st.container(key=f"{key}_place"):
         st.html(f"<style>{css}</style>")
         st.components.v2.component(name, js=js)(data=data, key=key)
-
-
-def add_thumbnails(
-    figure: go.Figure,
-    panel: int,
-    Y: np.ndarray,
-    data: Dataset,
-    rows: np.ndarray,
-    share: float = 0.16,
-) -> None:
-    """On the panel (from 0) that shows Y (n, 2), draw those of `rows` that do not overlap.
-
-    A thumbnail's side is this `share` of the embedding's extent.
-    """
-    extent = np.ptp(Y, axis=0)
-    side = share * float(max(extent.mean(), 0.7 * extent.max())) or 1.0
-    axis = str(panel + 1) if panel else ""
-    place = {"xref": f"x{axis}", "yref": f"y{axis}", "xanchor": "center", "yanchor": "middle"}
-    images: list[dict[str, object]] = []
-    while len(rows) and len(images) < _COUNT:
-        x, y = Y[rows[0]]
-        source = thumbnail(data, rows[0])
-        images.append({"source": source, "x": x, "y": y, "sizex": side, "sizey": side, **place})
-        rows = rows[np.abs(Y[rows] - Y[rows[0]]).max(axis=1) > 1.35 * side]
-    figure.layout.images += tuple(images)
-    # Images do not count towards the axes' ranges.
-    low, high = Y.min(axis=0) - 0.6 * side, Y.max(axis=0) + 0.6 * side
-    for index, name in enumerate("xy"):
-        figure.layout[f"{name}axis{axis}"].autorangeoptions.include = [low[index], high[index]]

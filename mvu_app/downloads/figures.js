@@ -53,7 +53,10 @@ function listFigures({ place, stem }) {
   // The menu may be built before the charts are, so list them whenever it comes into view.
   const list = document.getElementById(place);
   const fill = () => {
+    /** @type {(Element | string)[]} */
     const lines = charts().map(line);
+    if (document.querySelector(".st-key-viewer_stage"))
+      lines.push("For the panels, use Save figure.");
     list.replaceChildren(...(lines.length ? lines : ["This tab has no chart to save."]));
   };
   if (list) {

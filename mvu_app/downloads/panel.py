@@ -70,7 +70,11 @@ def download_panel(
             st.caption("Every row with its columns and coordinates")
             added = coordinate_columns(embeddings) | dict(columns or {})
             with st.container(horizontal=True):
-                for label, format in (("CSV", "csv"), ("Excel workbook", "xlsx")):
+                for label, format in (
+                    ("CSV", "csv"),
+                    ("Excel workbook", "xlsx"),
+                    ("Parquet", "parquet"),
+                ):
                     build = partial(files.rows_file, rows, added, format)
                     refusal = files.refusal(rows, len(added), format)
                     offer(label, f"embedding.{format}", build, refusal)

@@ -1,34 +1,10 @@
-"""Colouring, finding, inspecting and explaining the rows of an embedding, on any page.
+"""Linked panels, and the answers to what is selected in them, on any page.
 
-selection = questions.Selection(data, {"MVU": Y})   # the panels as drawn, in their order
-with st.container(horizontal=True, vertical_alignment="center"):
-    questions.toolbar(selection)
-figure = embedding_grid({"MVU": Y}, color, data.names, selected=selection.lit)
-questions.show(selection, figure, "embedding")
-questions.explain(selection)
+selection = questions.Selection(data, panels_of(data, results))
+questions.show(selection, "embeddings")
 """
 
-from mvu_app.questions.chart import show
-from mvu_app.questions.columns import (
-    column_coloring,
-    column_name,
-    column_options,
-    frame_of,
-    source_of,
-)
-from mvu_app.questions.selection import Selection
-from mvu_app.questions.trends import show_trends
-from mvu_app.questions.views import explain, toolbar
+import lazy_loader
 
-__all__ = [
-    "Selection",
-    "column_coloring",
-    "column_name",
-    "column_options",
-    "explain",
-    "frame_of",
-    "show",
-    "show_trends",
-    "source_of",
-    "toolbar",
-]
+# On first use, since workers import this package and must not wait for Streamlit.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

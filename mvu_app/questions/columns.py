@@ -1,44 +1,38 @@
 """Every column of the page's data, whether or not it is a feature."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from mvu_app.charts.embedding import Coloring
 from mvu_app.ui import text
-from mvu_app.upload import upload_of
 from mvu_engine.datasets import Dataset
-from mvu_engine.explain import column_frame
-from mvu_engine.tables import Prepared
+from mvu_engine.viewer import Columns, colors
+from mvu_engine.viewer.view import COLUMN
 from mvu_engine.wording import distinct_names
 
-_FRAME, _PREFIX = "questions_frame", "col:"
-_MOST_CODES = 10  # A column of so few whole numbers is coloured as classes.
+_COLUMNS = "questions_columns"
 
 
-def source_of(data: Dataset) -> Dataset | Prepared:
-    """The uploaded rows that `data` came from, or else the data itself."""
-    upload = upload_of(data)
-    return replace(upload.prepared, dataset=data) if upload and upload.prepared else data
+def columns_of(data: Dataset) -> Columns:
+    """Built once, for as long as the rows and their columns stay the same."""
+    kept: Columns | None = st.session_state.get(_COLUMNS)
+    parts = "X", "added", "table", "labels", "names", "color"
+    is_same = kept and all(getattr(kept.data, part) is getattr(data, part) for part in parts)
+    if not (kept and is_same and kept.data.image_shape == data.image_shape):
+        kept = st.session_state[_COLUMNS] = Columns(data)
+    return kept
 
 
 def frame_of(data: Dataset) -> pd.DataFrame:
-    """The engine's `column_frame`, built once for as long as the data stays the same."""
-    X, frame = st.session_state.get(_FRAME, (None, None))
-    if X is not data.X:
-        frame = column_frame(source_of(data))
-        st.session_state[_FRAME] = data.X, frame
-    return frame
+    """The engine's `column_frame`."""
+    return columns_of(data).frame
 
 
 def shown_columns(data: Dataset) -> list[str]:
     """The columns worth listing: all but the pixels of images."""
-    frame = frame_of(data)
-    pixels = frame.attrs["features"] if data.image_shape else ()
-    return [name for name in frame.columns if name not in pixels]
+    return [name for key, name in columns_of(data).titles.items() if key.startswith(COLUMN)]
 
 
 def column_options(
@@ -47,12 +41,12 @@ def column_options(
     """For a drop-down list: each column's link value, and a label that is not among `taken`."""
     names = list(shown_columns(data) if names is None else names)
     labels = distinct_names([text.shorten(name, 60) for name in names], list(taken))
-    return {_PREFIX + name: label for name, label in zip(names, labels, strict=True)}
+    return {COLUMN + name: label for name, label in zip(names, labels, strict=True)}
 
 
 def column_name(value: str | None) -> str | None:
     """The column that one of `column_options` stands for, or None for any other value."""
-    return value.removeprefix(_PREFIX) if value and value.startswith(_PREFIX) else None
+    return value.removeprefix(COLUMN) if value and value.startswith(COLUMN) else None
 
 
 def column_coloring(data: Dataset, value: str) -> Coloring | None:
@@ -62,9 +56,5 @@ def column_coloring(data: Dataset, value: str) -> Coloring | None:
 
 
 def coloring_of(column: pd.Series) -> Coloring:
-    if column.dtype == "category":
-        return Coloring(column.to_numpy(object), True, str(column.name))
-    known = column.dropna().unique()
-    if len(known) <= _MOST_CODES and np.all((known % 1 == 0) & (np.abs(known) < 2**53)):
-        return Coloring(column.astype("Int64").to_numpy(object), True, str(column.name))
-    return Coloring(column.to_numpy(float), title=str(column.name))
+    is_classes = colors.shading(column).span is None
+    return Coloring(column.to_numpy(object if is_classes else float), is_classes, str(column.name))

@@ -1,84 +1,57 @@
-"""Marks on selected points, the distributions of two groups, and pictures coloured by column."""
+"""The distributions of two groups, and pictures coloured by column."""
 
-import math
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from mvu_app.charts.embedding import Coloring, class_codes, embedding_grid, write_in_panel
 from mvu_app.ui import text, theme
-from mvu_engine.explain import Difference, Neighborhood, Trend
+from mvu_engine.explain import Difference, Trend
+from mvu_engine.viewer.colors import number_text
 
-_MOST_RINGS, _MOST_NAMED_CLASSES = 12, 6
-_PLOT_HEIGHT = 210
-
-
-def mark_selection(
-    figure: go.Figure,
-    panels: Mapping[str, np.ndarray | None],
-    rows: np.ndarray,
-    neighborhoods: Mapping[str, Neighborhood],
-) -> None:
-    """Ring a few selected rows, and tie an inspected one to its neighbours in the data."""
-    if not 0 < len(rows) <= _MOST_RINGS:
-        return
-    # SVG marks would lie beneath WebGL points.
-    kind = "scattergl" if any(trace.type == "scattergl" for trace in figure.data) else "scatter"
-    traces = []
-    for number, (title, Y) in enumerate(panels.items(), 1):
-        if Y is None:
-            continue
-        marks = [(Y[rows], _marker("circle-open", theme.GREY, 16))]
-        if near := neighborhoods.get(title):
-            kept = np.setdiff1d(near.in_data, near.missing)
-            marks += [
-                (_spokes(Y, rows[0], kept), _line(theme.GREY)),
-                (_spokes(Y, rows[0], near.missing), _line(theme.ORANGE)),
-                (Y[near.false], _marker("x-thin-open", theme.ALERT, 6)),
-            ]
-        common = {"type": kind, "xaxis": f"x{number}", "yaxis": f"y{number}", "showlegend": False}
-        traces += [
-            {"x": at[:, 0], "y": at[:, 1], "hoverinfo": "skip", **common, **style}
-            for at, style in marks
-        ]
-    figure.add_traces(traces)
+_MOST_NAMED_CLASSES = 6
+_KEY_HEIGHT, _LINE_HEIGHT, _BARS_HEIGHT, _TICKS_HEIGHT = 26, 17, 52, 34  # pixels
 
 
 def distributions(differences: Sequence[Difference], groups: tuple[str, str]) -> go.Figure:
-    """A small histogram of each column, for the two `groups`."""
-    columns = min(len(differences), 3)
-    lines = math.ceil(len(differences) / columns)
-    height = _PLOT_HEIGHT * lines + 30
-    titles = [
-        f"<b>{text.plotly(text.shorten(it.column, 26))}</b> · effect {it.effect:+.2f}"
-        f"<br>{text.plotly(text.shorten(it.summary, 48))}"
+    """A small histogram of each column for the two `groups`, one below another."""
+    headings = [
+        [
+            f"<b>{text.plotly(text.shorten(it.column, 28))}</b> · {it.strength:.2f}",
+            *map(text.plotly, textwrap.wrap(it.summary, 42, max_lines=3, placeholder="…")),
+        ]
         for it in differences
     ]
-    figure = make_subplots(
-        lines,
-        columns,
-        subplot_titles=titles,
-        horizontal_spacing=0.05,
-        vertical_spacing=100 / height,
-    )
-    for index, difference in enumerate(differences):
+    heights = [_LINE_HEIGHT * len(lines) + _BARS_HEIGHT + _TICKS_HEIGHT for lines in headings]
+    total, bars, titles = sum(heights), [], []
+    layout: dict[str, Any] = {}
+    for index, (difference, lines) in enumerate(zip(differences, headings, strict=True)):
+        x, y = (f"{axis}{index + 1}" for axis in "xy")
+        ticks: dict[str, Any] = {"anchor": y, "tickfont": {"size": 11}, "exponentformat": "none"}
         if difference.category is None:
             edges = np.array(difference.bins)
             places = (edges[1:] + edges[:-1]) / 2
-            names = [f"{place:.4g}" for place in places]
+            names = [number_text(place, 4) for place in places]
         else:
             places = np.arange(len(difference.bins))
             names = [text.plotly(text.shorten(name, 80)) for name in difference.bins]
-            ticks = [text.plotly(text.shorten(it, 44 // len(places))) for it in difference.bins]
-            axis = {"tickvals": places, "ticktext": ticks, "tickangle": 0}
-            figure.layout[f"xaxis{index + 1}"].update(axis)
-        for at, shade in ((1, theme.GREY), (0, theme.VERMILION)):
-            bars = go.Bar(
+            short = [text.plotly(text.shorten(it, 40 // len(places))) for it in difference.bins]
+            ticks |= {"tickvals": places, "ticktext": short, "tickangle": 0}
+        foot = sum(heights[index + 1 :]) + _TICKS_HEIGHT
+        domain = [foot / total, (foot + _BARS_HEIGHT) / total]
+        layout[f"xaxis{index + 1}"] = ticks
+        layout[f"yaxis{index + 1}"] = {"anchor": x, "domain": domain, "visible": False}
+        place = {"xref": "paper", "yref": "paper", "x": 0, "y": domain[1], "yanchor": "bottom"}
+        titles.append({"text": "<br>".join(lines), "align": "left", "showarrow": False, **place})
+        bars += [
+            go.Bar(
                 x=places,
                 y=difference.shares[at],
+                xaxis=x,
+                yaxis=y,
                 name=groups[at],
                 legendgroup=groups[at],
                 showlegend=index == 0,
@@ -86,15 +59,20 @@ def distributions(differences: Sequence[Difference], groups: tuple[str, str]) ->
                 hovertext=names,
                 hovertemplate="%{hovertext}: %{y:.0%}<extra></extra>",
             )
-            figure.add_trace(bars, index // columns + 1, index % columns + 1)
-    figure.update_yaxes(visible=False).update_annotations(font_size=13)
-    return figure.update_layout(
-        height=height,
-        barmode="overlay",
-        bargap=0.06,
-        dragmode=False,
-        margin={"l": 4, "r": 4, "t": 44, "b": 60},
-        legend={"orientation": "h", "yref": "container", "y": 0, "traceorder": "reversed"},
+            for at, shade in ((1, theme.GREY), (0, theme.VERMILION))
+        ]
+    key = {"orientation": "h", "y": 1, "yanchor": "bottom", "traceorder": "reversed"}
+    return go.Figure(
+        bars,
+        layout
+        | {
+            "annotations": titles,
+            "legend": key,
+            "height": total + _KEY_HEIGHT,
+            "font": {"size": 12},
+        }
+        | {"barmode": "overlay", "bargap": 0.06, "dragmode": False}
+        | {"margin": {"l": 2, "r": 6, "t": _KEY_HEIGHT, "b": 0}},
     )
 
 
@@ -141,17 +119,3 @@ def _name_classes(figure: go.Figure, Y: np.ndarray, color: Coloring, place: dict
             font={"size": 11, "color": "white"},
             **place | {"x": x, "y": y},
         )
-
-
-def _marker(symbol: str, color: str, size: int) -> dict[str, Any]:
-    marker = {"symbol": symbol, "color": color, "size": size, "line": {"width": size / 8 + 0.4}}
-    return {"mode": "markers", "marker": marker}
-
-
-def _line(color: str) -> dict[str, Any]:
-    return {"mode": "lines", "line": {"color": color, "width": 1.3}}
-
-
-def _spokes(Y: np.ndarray, row: int, others: np.ndarray) -> np.ndarray:
-    """One path that goes out from `row` to each of `others` and back."""
-    return Y[np.column_stack([np.full(len(others), row), others]).ravel()]

@@ -1,67 +1,79 @@
-"""The rows that the user has lassoed, clicked or found. They outlast a change of method or page."""
+"""The study's view of its rows, and what is selected in it.
 
-import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+The study keeps the view. Its colour, search and thumbnails are also in the page's link, which
+decides those three.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-import streamlit as st
+from numpy.typing import ArrayLike
 
-from mvu_app.charts.embedding import row_names
-from mvu_app.questions.columns import frame_of
+from mvu_app import session
+from mvu_app.questions.columns import columns_of
 from mvu_app.ui import text, url
-from mvu_app.upload import row_numbers
 from mvu_engine.datasets import Dataset
-from mvu_engine.errors import InputError
-from mvu_engine.explain import Neighborhood, find_rows, inspect_row
-from mvu_engine.validation import stored_values
-
-FIND = "find"
-_STATE = "questions_selection"
+from mvu_engine.explain import Neighborhood, inspect_row
+from mvu_engine.viewer import NewRows, Panel, View
 
 
-def _no_rows() -> np.ndarray:
-    return np.empty(0, dtype=int)
+def view_of(data: Dataset, colors: Mapping[str, str] | None = None) -> View:
+    """The present view. `colors` has the keys of any colourings that the link calls otherwise."""
+    work = session.work()
+    view = View.of(work.study.view, data.n_rows)
+    if not work.held.get("view is linked"):  # A study from a file brings its view into the link.
+        work.held["view is linked"] = True
+        _link(view, colors or {}, keep=True)
+    color = url.read("color") or "data"
+    color = (colors or {}).get(color, color)
+    view = replace(
+        view,
+        color=color,
+        search=url.read("find") or "",
+        thumbnails=url.read("thumbnails") != "0",
+        hidden=view.hidden if color == view.color else [],
+    )
+    work.study.view |= vars(view)
+    return view
 
 
-@dataclass
-class _State:
-    owner: object
-    rows: np.ndarray = field(default_factory=_no_rows)
-    first: np.ndarray = field(default_factory=_no_rows)
+def _link(view: View, colors: Mapping[str, str], keep: bool = False) -> None:
+    color = next((name for name, key in colors.items() if key == view.color), view.color)
+    values = {"color": color, "find": view.search, "thumbnails": "" if view.thumbnails else "0"}
+    for name, value in values.items():
+        if not (keep and url.read(name)):
+            url.write(name, None if not value or (name, view.color) == ("color", "data") else value)
 
 
 class Selection:
-    """What is selected in `data`, whose chart shows `panels`.
+    """What is selected in `data`, which `panels` show.
 
     Attributes
     ----------
-    panels : by title and in the chart's order, (n, 2) coordinates as drawn; None if blank.
-    rows : the rows now selected.
+    rows : the rows now selected or found, less those of hidden classes.
     first : an earlier selection, kept for comparison with them.
-    problem : why a search gave no rows.
     """
 
-    def __init__(self, data: Dataset, panels: Mapping[str, np.ndarray | None]) -> None:
-        self.data, self.panels, self.problem = data, panels, ""
-        sample = stored_values(data.X[:: 1 + data.n_rows // 16])
-        owner = data.title, data.X.shape, zlib.crc32(sample.tobytes())
-        if getattr(st.session_state.get(_STATE), "owner", None) != owner:
-            st.session_state[_STATE] = _State(owner)
-        self._state: _State = st.session_state[_STATE]
-        self.rows, self.first = self._state.rows, self._state.first
-        if query := (url.read(FIND) or "").strip():
-            try:
-                self.rows = find_rows(frame_of(data), query, data.names)
-            except InputError as error:
-                self.rows, self.problem = _no_rows(), str(error)
-            if not len(self.rows) and not self.problem:
-                self.problem = f'No embedded row matches "{text.shorten(query)}".'
+    def __init__(
+        self,
+        data: Dataset,
+        panels: Sequence[Panel],
+        *,
+        new_rows: NewRows | None = None,
+        colors: Mapping[str, str] | None = None,
+    ) -> None:
+        self.data, self.panels, self.new_rows = data, panels, new_rows
+        self._study, self._colors = session.study(), colors or {}
+        self.columns, self.view = columns_of(data), view_of(data, colors)
+        self.rows = self.columns.selected(self.view)
+        self.first = self.columns.shown_of(self.view.first, self.view)
 
     @property
     def lit(self) -> np.ndarray:
-        """The rows that the chart should light up."""
+        """The rows that stand out in the panels."""
         return np.union1d(self.rows, self.first)
 
     @property
@@ -71,31 +83,36 @@ class Selection:
 
     @property
     def pictures(self) -> dict[str, np.ndarray]:
-        return {title: Y for title, Y in self.panels.items() if Y is not None}
+        """By title, the (n, 2) coordinates of each panel that has every row, as they are drawn."""
+        drawn = {it.title: it.Y for it in self.panels if it.Y is not None}
+        return {title: Y for title, Y in drawn.items() if np.isfinite(Y).all()}
 
     @cached_property
     def neighborhoods(self) -> dict[str, Neighborhood]:
         """Those of `point`, in each picture."""
         return {} if self.point is None else inspect_row(self.data, self.pictures, self.point)
 
-    def name(self, row: int) -> str:
-        """What a row is called, unescaped."""
-        return text.shorten(row_names(self.data.names, np.array([row]))[0])
-
     def title(self, row: int) -> str:
         """A row's name in Markdown, with its number, since names may repeat."""
-        number = "" if self.data.names is None else f", row {row_numbers(self.data)[row]:,}"
-        return f"**{text.markdown(self.name(row))}**{number}"
+        number = "" if self.columns.names is None else f", row {self.data.ids[row] + 1:,}"
+        return f"**{text.markdown(text.shorten(self.columns.name(row)))}**{number}"
 
-    def choose(self, rows: np.ndarray) -> None:
-        """For a callback, like the next two."""
-        self._state.rows = np.unique(rows).astype(int)
-        url.write(FIND, None)
+    def adopt(self, view: View) -> None:
+        """Make this the view. For a callback, like the methods below."""
+        color = "data" if view.color == self.columns.usual else view.color
+        view = replace(view, color=color)
+        self._study.view |= vars(view)
+        _link(view, self._colors)
+
+    def choose(self, rows: ArrayLike) -> None:
+        self._change(selection=np.unique(rows).astype(int).tolist())
 
     def keep_as_first(self) -> None:
-        self._state.first = self.rows
-        self.choose(_no_rows())
+        self._change(selection=[], first=self.rows.tolist())
 
     def clear(self) -> None:
-        self._state.first = _no_rows()
-        self.choose(_no_rows())
+        self._change(selection=[], first=[])
+
+    def _change(self, **rows: Any) -> None:
+        self._study.view |= rows | {"search": ""}
+        url.write("find", None)

@@ -2,24 +2,45 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from mvu_engine.datasets import Dataset
 from mvu_engine.errors import InputError
 from mvu_engine.explain.columns import added_names, column_frame, tidy
-from mvu_engine.explain.search import Found, search_rows
+from mvu_engine.explain.search import search_rows
+from mvu_engine.labels import NO_LABEL
+from mvu_engine.tables.preparation import by_meaning
 from mvu_engine.viewer import colors
 from mvu_engine.viewer.colors import Shading
 from mvu_engine.viewer.images import image_sheet
-from mvu_engine.viewer.packing import pack
+from mvu_engine.viewer.packing import pack, pack_rows
 from mvu_engine.viewer.view import COLUMN, View
 
 MAX_COLUMNS, MAX_CELLS, MAX_TEXT, MAX_LEFT_OUT = 40, 1_500_000, 200, 5_000
-_FEW_CLASSES, _LONGEST_TYPED, _SAMPLE = 12, 16, 1_000
+_FEW_CLASSES, _LONGEST_TYPED, _SAMPLE, _MOST_ALIKE = 12, 16, 1_000, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a query found.
+
+    Attributes
+    ----------
+    rows : positions among the embedded rows, and after them among `Columns.left_out`.
+    unknown : how many embedded rows could not be judged, for a missing value.
+    note : why there are no rows, or how they were chosen.
+    """
+
+    query: str
+    rows: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
+    unknown: int = 0
+    note: str = ""
 
 
 class Columns:
@@ -36,6 +57,7 @@ class Columns:
         self._features = self.frame.attrs["features"]
         added = dict(zip(data.added, added_names(data), strict=True))
         self._groups = COLUMN + added["group"] if "group" in added else None
+        self._answer = Answer("")
         self._shadings: dict[str, Shading] = {}
         listed = [name for name in self.frame if not (data.image_shape and name in self._features)]
         self.titles = {COLUMN + name: name for name in listed}
@@ -47,6 +69,7 @@ class Columns:
         if self._own == "":
             title = "Label" if data.is_table or data.labels is not None else "Position"
             self.titles = {"data": title} | self.titles
+        self.titles["row"] = "Row number"
 
     def _holds(self, name: str, values: np.ndarray) -> bool:
         step = 1 + len(values) // _SAMPLE
@@ -61,10 +84,15 @@ class Columns:
         is_known = color in ("distortion", "none") or (color != "data" and color in self.titles)
         return color if is_known else self.usual
 
+    @property
+    def own(self) -> str:
+        """The key of the data's own colours: its classes, or else its position."""
+        return "none" if self._own is None else COLUMN + self._own if self._own else "data"
+
     @cached_property
     def usual(self) -> str:
         """The key to open with: the label if its classes can be told apart, or the next best."""
-        own = [] if self._own is None else [COLUMN + self._own if self._own else "data"]
+        own = [] if self._own is None else [self.own]
         for key in (*own, *filter(None, [self._groups])):
             if np.mean(self.shading(key).shades == colors.OTHERS) < 0.5 and not self._names(key):
                 return key
@@ -89,6 +117,8 @@ class Columns:
             if key == "data" or (key == f"{COLUMN}{self._own}" and data.labels is not None):
                 is_number = data.labels is None
                 found = colors.by_value(data.color) if is_number else colors.by_class(data.labels)
+            elif key == "row":
+                found = colors.by_value(data.ids + 1)
             elif key in self.titles:
                 found = colors.shading(self.frame[self.titles[key]])
             else:
@@ -102,28 +132,43 @@ class Columns:
         hidden = [shade for shade, name in shading.legend.items() if name in view.hidden]
         return ~np.isin(shading.shades, hidden)
 
-    def find(self, query: str) -> Found:
-        """Among the embedded rows, and after them those that were left out for missing values."""
-        names = self.names
+    def find(self, query: str) -> Answer:
+        """The rows that match. Failing those, if the features are text, the nearest in meaning."""
+        if query != self._answer.query:
+            try:
+                self._answer = self._find(query)
+            except InputError as error:
+                self._answer = Answer(query, note=str(error))
+        return self._answer
+
+    def _find(self, query: str) -> Answer:
+        names, n = self.names, self.data.n_rows
         if names is None and re.search(r"row \d", query, re.I):
             names = np.char.add("row ", (self.data.ids + 1).astype(str))
         padded = None if names is None else np.append(names, [""] * len(self.left_out))
-        return search_rows(self._searched, query, padded)
+        rows, unknown = search_rows(self._searched, query, padded)
+        is_words = query.strip() and not re.search("[<>=]", query)
+        if is_words and not len(rows) and (likeness := by_meaning(self.data, query)) is not None:
+            nearest = np.sort(np.argsort(-likeness)[: min(_MOST_ALIKE, max(n // 10, 1))])
+            return Answer(query, nearest, note="No row matches. These texts are the most like it.")
+        return Answer(query, rows, int((unknown < n).sum()))
 
     def selected(self, view: View) -> np.ndarray:
         """The rows that the view selects or finds, of those that it shows."""
-        rows = self.find(view.search).rows if view.search.strip() else np.array(view.selection, int)
-        rows = np.unique(rows[rows < self.data.n_rows])
-        return rows[self.shown(view)[rows]]
+        rows = self.find(view.search).rows if view.search.strip() else view.selection
+        return self.shown_of(rows, view)
 
     def lit(self, view: View) -> np.ndarray:
-        """The selected rows, and those kept to compare them with. A mistaken search finds none."""
-        first = np.array(view.first, dtype=int)
-        first = first[self.shown(view)[first]]
-        try:
-            return np.union1d(self.selected(view), first)
-        except InputError:
-            return first
+        """The selected rows, and those kept to compare them with."""
+        return np.union1d(self.selected(view), self.shown_of(view.first, view))
+
+    def shown_of(self, rows: ArrayLike, view: View) -> np.ndarray:
+        return np.intersect1d(np.asarray(rows, dtype=int), np.flatnonzero(self.shown(view)))
+
+    def pack_found(self, query: str) -> dict[str, Any]:
+        """A search of every column, for a browser that may have only some."""
+        answer, total = self.find(query), self.data.n_rows + len(self.left_out)
+        return vars(answer) | {"rows": pack_rows(answer.rows, total)}
 
     def writes_names(self, view: View) -> bool:
         """Whether the classes' names are written on the map."""
@@ -167,7 +212,7 @@ class Columns:
         ranked = sorted(
             self.titles, key=lambda key: (key != self._groups, self.titles[key] in self._features)
         )
-        wanted = {*ranked[:room], self.usual, self.key(view.color), view.hover}
+        wanted = {*ranked[:room], "row", self.usual, self.key(view.color), view.hover}
         return tuple(key for key in self.titles if key in wanted)
 
     def pack(self, keys: Iterable[str]) -> dict[str, Any]:
@@ -193,7 +238,7 @@ class Columns:
 
     def _packed(self, key: str) -> dict[str, Any]:
         packed = pack_shading(self.shading(key))
-        if key == "data":
+        if not key.startswith(COLUMN):
             return packed
         column = self._searched[self.titles[key]]
         if column.dtype == "category":
@@ -213,6 +258,13 @@ class Columns:
         if is_plain.all() or max(map(len, sample)) > _LONGEST_TYPED:
             return None
         return table.text(at, ids if rows is None else ids[rows]).to_pandas().astype("category")
+
+
+def cell_text(value: object) -> str:
+    """A typed number in full, and a computed one to six digits. The twin of the browser's."""
+    if isinstance(value, float) and np.isfinite(value):
+        return colors.number_text(value, 12 if float(f"{value:.12g}") == value else 6)
+    return NO_LABEL if pd.isna(value) else str(value)
 
 
 def pack_shading(shading: Shading) -> dict[str, Any]:

@@ -6,12 +6,11 @@ from typing import Any
 from mvu_engine.viewer.columns import Columns
 from mvu_engine.viewer.faults import find_faults
 from mvu_engine.viewer.packing import asset, json_text, script
-from mvu_engine.viewer.panels import NewRows, Panel, pack_faults, pack_panel, pack_solid
+from mvu_engine.viewer.panels import NewRows, Panel, pack_faults, pack_motion, pack_panel
 from mvu_engine.viewer.view import View
 
 POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 """The Content-Security-Policy under which the viewer and the 3-D player run."""
-_MOST_SOLID_ROWS = 200_000
 
 
 def payload(
@@ -21,21 +20,20 @@ def payload(
     *,
     new_rows: NewRows | None = None,
     sweep: bool = False,
-    faults: bool = True,
 ) -> dict[str, Any]:
     """All that the viewer shows, ready for JSON. Its `update` takes any of these parts again.
 
-    With `sweep`, the panels can be played through in their order. Without `faults`, torn and false
-    neighbours are not looked for.
+    With `sweep`, the panels can be played through in their order.
     """
     data, view = columns.data, view or View()
     keys = columns.sent(view)
-    scored = {it.title: it.Y for it in panels if it.Y is not None and it.distortion is not None}
-    found = find_faults(data, list(scored.values())) if faults and scored else []
+    scored = {it.title: it.Y for it in panels if it.Y is not None and it.is_embedding}
+    found = find_faults(data, list(scored.values())) if scored else []
     return {
         "table": columns.pack(keys),
         "panels": [pack_panel(panel) for panel in panels],
-        "solid": pack_solid(data) if data.n_rows <= _MOST_SOLID_ROWS else None,
+        "motion": pack_motion(data, panels),
+        "found": columns.pack_found(view.search),
         "newRows": new_rows.pack(columns, keys) if new_rows else None,
         "faults": pack_faults(dict(zip(scored, found, strict=False))),
         "sweep": sweep,

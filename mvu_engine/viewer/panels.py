@@ -18,7 +18,7 @@ from mvu_engine.viewer.faults import Faults
 from mvu_engine.viewer.packing import pack
 
 TRUTH = "True shape"
-_MOST_PAIRS = 1_500
+_MOST_PAIRS, _MOST_SOLID_ROWS = 1_500, 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,7 @@ class Panel:
     distortion : (n,) each row's, NaN where it was not scored.
     film : the iterates that led to Y.
     placed : (m, 2) where the `NewRows` lie.
+    run : the text of its run, by which iterates find the panel while that goes on.
     """
 
     title: str
@@ -41,6 +42,7 @@ class Panel:
     distortion: np.ndarray | None = None
     film: Film | None = None
     placed: np.ndarray | None = None
+    run: str = ""
 
     @classmethod
     def of(cls, title: str, result: Result, **more: Any) -> "Panel":
@@ -53,8 +55,14 @@ class Panel:
             message=result.error or "",
             distortion=scores.distortion if scores else None,
             film=getattr(result, "film", None),
+            run=str(result.run or ""),
             **more,
         )
+
+    @property
+    def is_embedding(self) -> bool:
+        """Whether it places every row, and is not the truth."""
+        return self.Y is not None and self.title != TRUTH and bool(np.isfinite(self.Y).all())
 
     def shading(self) -> colors.Shading | None:
         """Distortion, on the scale that all panels share."""
@@ -132,7 +140,7 @@ def _turned(panel: Panel, leader: np.ndarray) -> Panel:
 
 def pack_panel(panel: Panel) -> dict[str, Any]:
     packed: dict[str, Any] = {
-        name: getattr(panel, name) for name in ("title", "subtitle", "message")
+        name: getattr(panel, name) for name in ("title", "subtitle", "message", "run")
     }
     if panel.Y is None:
         return packed
@@ -147,12 +155,18 @@ def pack_panel(panel: Panel) -> dict[str, Any]:
     if panel.placed is not None:
         packed["placed"] = pack((panel.placed - center) / reach, "f4")
     if panel.film:
-        frames = panel.film.leading_to(panel.Y)
-        packed["film"] = {
-            "frames": list(map(pack_frame, frames)),
-            "iterations": panel.film.iterations,
-        }
+        packed["iterations"] = panel.film.iterations
     return packed
+
+
+def pack_motion(data: Dataset, panels: Sequence[Panel]) -> dict[str, Any]:
+    """What only animations need: each panel's iterates, and the data in three dimensions."""
+    films = {
+        it.title: [*map(pack_frame, it.film.leading_to(it.Y))]
+        for it in panels
+        if it.film and it.Y is not None
+    }
+    return {"films": films, "solid": _solid(data)}
 
 
 def pack_frame(points: np.ndarray) -> str:
@@ -162,9 +176,10 @@ def pack_frame(points: np.ndarray) -> str:
     return pack(np.round(32767 * (points - center) / reach), "i2")
 
 
-def pack_solid(data: Dataset) -> dict[str, str] | None:
-    """The data in three dimensions, for a morph to start from; None if it has no coordinates."""
-    if data.metric != "euclidean" or not isinstance(data.X, np.ndarray):
+def _solid(data: Dataset) -> dict[str, str] | None:
+    """The data in three dimensions, for a morph to start from, where that is cheap."""
+    is_plain = data.metric == "euclidean" and isinstance(data.X, np.ndarray)
+    if not is_plain or data.n_rows > _MOST_SOLID_ROWS:
         return None
     points = view_3d(data.X)
     title = "The data" if data.X.shape[1] <= 3 else "The data's 3 principal axes"

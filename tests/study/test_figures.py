@@ -13,7 +13,7 @@ from scipy.spatial.distance import pdist
 from mvu_engine import InputError, Study
 from mvu_engine.errors import DataNotice
 from mvu_engine.study import figures
-from mvu_engine.viewer import colors
+from mvu_engine.viewer import colors, figure_limits
 
 SVG = "{http://www.w3.org/2000/svg}"
 NAMES = ["$x^2$", "</script>", "_hidden", r"$\nope{$", "a & b"]
@@ -66,7 +66,7 @@ def test_the_figure_follows_the_view(study):
 
 
 def test_many_points_become_an_image_and_it_says_so(study, monkeypatch, tmp_path):
-    monkeypatch.setattr(figures, "MAX_VECTORS", 100)
+    monkeypatch.setattr(figure_limits, "MAX_VECTORS", 100)
     with pytest.warns(DataNotice, match="120 points are an image"):
         figures.save_figure(study, tmp_path / "a.pdf")
     assert b"/Image" in (tmp_path / "a.pdf").read_bytes()
@@ -78,7 +78,7 @@ def test_a_legend_of_thirty_long_names_is_whole(study):
     file = io.BytesIO()
     figures.save_figure(study, file, format="png", color="long", width=60)
     picture = np.asarray(Image.open(file).convert("L"))
-    assert picture.shape[1] == int(60 / 25.4 * figures.DPI)
+    assert picture.shape[1] == int(60 / 25.4 * figure_limits.DPI)
     assert picture[:, [0, -1]].min() == picture[[0, -1]].min() == 255
     words = " ".join(text.text for text in svg_of(study, color="long").iter(f"{SVG}text"))
     assert all(name in words for name in names)

@@ -56,7 +56,7 @@ def test_users_text_stays_text_and_the_panels_are_the_embeddings():
     report = Report(html_report(prepared, results, script="print('</pre><b>x</b>')"))
     assert report.tags.count("script") == 2 and ("b", "x") not in report.texts
     assert report.rows["table"]["names"] == frame["name"].tolist()
-    assert [column["name"] for column in report.rows["table"]["columns"]] == list(frame)
+    assert [column["name"] for column in report.rows["table"]["columns"][:-1]] == list(frame)
     for said in ("contains your rows", "</script> size", "</pre><b>x</b>", "needs the action"):
         assert said in report.words()
     panel, refused = report.rows["panels"]

@@ -4,24 +4,27 @@ from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
+from mvu_app import questions, session
 from mvu_app.downloads import download_panel
 from mvu_app.downloads.snippet import script
 from mvu_app.downloads.study_file import save_study_button
 from mvu_app.upload import upload_of
 from mvu_engine.comparison import OWN_TITLE, OwnResult, Result
 from mvu_engine.datasets import Dataset
-from mvu_engine.explain import Stability, html_report
+from mvu_engine.explain import Stability
+from mvu_engine.study.report import study_report
 
 
-def offer(
-    data: Dataset, results: Mapping[str, Result], color: str | None, stability: Sequence[Stability]
-) -> None:
-    """The report's button, whose panels open coloured by the column `color`, and the menu."""
-    upload, shown = upload_of(data), list(results.values())
+def offer(data: Dataset, results: Mapping[str, Result], stability: Sequence[Stability]) -> None:
+    """The button for the report, which opens as the panels now are, and the menu."""
+    upload, shown, study = upload_of(data), list(results.values()), session.study()
+    questions.view_of(data)  # On any tab, the link has the colouring.
 
     def report() -> str:
         code = script(data, _comparison(shown, stability), upload, "embedding.csv")
-        return html_report(data, shown, stability=stability, script=code, color=color)
+        seen = study.copy()
+        seen.data, seen.results = data, shown
+        return study_report(seen, stability=stability, script=code)
 
     st.download_button(
         "Save report",

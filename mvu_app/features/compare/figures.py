@@ -1,24 +1,17 @@
-"""The Compare page's figures: linked embeddings, Shepard plots and the quality curve."""
+"""The Compare page's figures: Shepard plots and the quality curve."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from mvu_app.charts.embedding import (
-    Coloring,
-    color_bar,
-    embedding_grid,
-    footnote,
     row_names,
     write_in_panel,
 )
-from mvu_app.charts.thumbnails import add_thumbnails
 from mvu_app.ui import text, theme
-from mvu_engine.datasets import Dataset
 from mvu_engine.quality import ShepardPairs
 from mvu_engine.quality.scores import Measure
 from mvu_engine.settings import Setting
@@ -26,63 +19,10 @@ from mvu_engine.settings import Setting
 _LINE_HEIGHT = 230
 
 
-@dataclass(frozen=True)
-class Panel:
-    """An embedding (n, 2) with each row's distortion, or else a `message` in its place."""
-
-    Y: np.ndarray | None = None
-    distortion: np.ndarray | None = None
-    message: str = ""
-
-
 def grid_shape(n_panels: int) -> tuple[int, int]:
     """Lines and columns, for a wide screen."""
     columns = n_panels if n_panels <= 3 else math.ceil(n_panels / 2) if n_panels <= 10 else 4
     return math.ceil(n_panels / columns), columns
-
-
-def linked_figure(
-    data: Dataset,
-    panels: Mapping[str, Panel],
-    selected: np.ndarray,
-    coloring: Coloring | None,
-    *,
-    by_distortion: bool = False,
-    thumbnails: bool = False,
-) -> go.Figure:
-    """Small multiples to lasso in, with the `selected` rows lit in every one."""
-    n_rows = data.n_rows
-    rows = np.arange(n_rows)
-    distortions = [p.distortion for p in panels.values() if p.distortion is not None]
-    color: Coloring | dict[str, Coloring | None] | None = coloring
-    names = data.names
-    if by_distortion and distortions:
-        rows = np.flatnonzero(np.isfinite(distortions[0]))
-        names = row_names(names, rows)
-        color = {
-            title: None if p.distortion is None else Coloring(p.distortion[rows])
-            for title, p in panels.items()
-        }
-    blank = np.full((1, 2), np.nan)
-    figure = embedding_grid(
-        {title: blank if p.Y is None else p.Y[rows] for title, p in panels.items()},
-        color,
-        names,
-        columns=grid_shape(len(panels))[1],
-        selected=np.flatnonzero(np.isin(rows, selected)),
-    )
-    if by_distortion and distortions:
-        _share_color_bar(figure, rows)
-    else:
-        _list_classes_once(figure)
-    if len(rows) < n_rows:
-        footnote(figure, f"The {len(rows):,} scored rows of {n_rows:,}, chosen at random")
-    for index, panel in enumerate(panels.values()):
-        if panel.Y is None:
-            write_in_panel(figure, index, panel.message)
-        elif thumbnails:
-            add_thumbnails(figure, index, panel.Y, data, selected if len(selected) else rows)
-    return figure
 
 
 def shepard_figure(
@@ -131,7 +71,7 @@ def quality_curve(
     scale = "log" if 0 < 20 * min(swept) <= max(swept) else "linear"
     better = "higher" if measure.higher_is_better else "lower"
     return go.Figure(trace).update_layout(
-        height=theme.HEIGHT,
+        height=360,
         margin={"l": 4, "r": 12, "t": 30, "b": 8},
         xaxis={"title": title, "tickvals": swept, "type": scale},
         yaxis={
@@ -166,24 +106,3 @@ def _shepard_traces(shepard: ShepardPairs, names: np.ndarray | None) -> list[go.
     line = {"color": theme.GREY, "dash": "dash", "width": 1.5}
     diagonal = go.Scatter(x=span, y=span, name="Unchanged", mode="lines", line=line)
     return [*traces, diagonal.update(hoverinfo="skip")]
-
-
-def _share_color_bar(figure: go.Figure, rows: np.ndarray) -> None:
-    """One scale for all panels, so that colours compare; and row numbers of the whole data."""
-    for trace in figure.data:
-        trace.customdata = rows[trace.customdata]
-        if isinstance(trace.marker.color, str):  # the true shape, which is not scored
-            trace.marker.color = theme.GREY
-        else:
-            trace.marker.coloraxis = "coloraxis"
-            trace.hovertemplate = "%{text}<br>Distortion %{marker.color:.3f}<extra></extra>"
-    scale = {"colorscale": theme.SEQUENTIAL, "colorbar": color_bar("Distortion")}
-    figure.update_layout(coloraxis={"cmin": 0, "cmax": 1, **scale})
-
-
-def _list_classes_once(figure: go.Figure) -> None:
-    """Take the legend from the last panel that has points, since the first may have none."""
-    classes = [trace for trace in figure.data if trace.legendgroup]
-    drawn = {trace.legendgroup: trace for trace in classes if np.isfinite(trace.x).any()}
-    for trace in classes:
-        trace.showlegend = drawn.get(trace.legendgroup) is trace

@@ -1,13 +1,13 @@
 """Asking for the Compare page's embeddings, and saying what happened to each."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mvu_app import fits, jobs, session
-from mvu_app.charts.embedding import lined_up
+from mvu_app import fits, jobs, questions, session
 from mvu_app.features.compare import tasks
 from mvu_app.features.compare.panels import given_titles, label_of
 from mvu_app.fits.page import PENDING
@@ -16,8 +16,8 @@ from mvu_engine.comparison import OWN_TITLE, OwnResult, Result
 from mvu_engine.datasets import Dataset
 from mvu_engine.errors import InputError
 from mvu_engine.explain.scoreboard import columns_as_embedding
-from mvu_engine.registry import METHODS
 from mvu_engine.run import QUICK_SECONDS, Run
+from mvu_engine.viewer import panels_of
 
 
 def gather(
@@ -26,13 +26,15 @@ def gather(
     own: tuple[str, ...],
     bar: DeltaGenerator,
     lines: DeltaGenerator,
+    viewer: str | None,
 ) -> dict[str, Result]:
     """By its name in the link, each panel's result, and then as "own" that of the columns `own`.
 
-    Progress is drawn in `bar`, and failures in `lines`.
+    Progress is drawn in `bar`, and failures in `lines`. Iterates go to the `viewer` of that key.
     """
     work, runs = session.work(), {name: run for name, run in panels.items() if run}
-    with bar, jobs.batch("Comparing"), lines:
+    on_poll = partial(questions.show_iterates, data, viewer) if viewer else None
+    with bar, jobs.batch("Comparing", on_poll), lines:
         fitted = fits.results(data, {label_of(run): run for run in runs.values()})
         found = {}
         for name, run in panels.items():
@@ -56,9 +58,7 @@ def show_refusals(results: Mapping[str, Result]) -> None:
 
 def pictures(data: Dataset, results: Mapping[str, Result]) -> dict[str, np.ndarray]:
     """The flat pictures, turned to lie like the truth, or else like MVU, or else like the first."""
-    done = {title: it.embedding for title, it in results.items() if it.embedding is not None}
-    flat = {title: np.pad(Y, ((0, 0), (0, 1)))[:, :2] for title, Y in done.items()}
-    return lined_up(flat, data.truth, METHODS["mvu"].title)
+    return {it.title: it.Y for it in panels_of(data, results, truth=False) if it.Y is not None}
 
 
 def show_notes(data: Dataset, results: Mapping[str, Result]) -> None:

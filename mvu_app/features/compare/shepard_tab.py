@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from mvu_app import jobs
-from mvu_app.features.compare import side_tab, tasks
-from mvu_app.features.compare.figures import shepard_figure
+from mvu_app.features.compare import tasks
+from mvu_app.features.compare.figures import grid_shape, shepard_figure
 from mvu_app.ui import controls, theme
 from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
@@ -39,8 +39,10 @@ def draw(data: Dataset, results: Mapping[str, Result]) -> None:
                 pairs = jobs.background(f"shepard:{title}", *task, label=title, estimate=0.3)
             plots[title] = pairs or result.error or ""
     figure = shepard_figure(plots, data.names, _SPACES[space], log)
-    with side_tab.stage(len(plots)):
-        theme.show(figure, "shepard", height=side_tab.height(len(plots)))
+    # One or two lines of plots fill the window, and more lines scroll.
+    fills = grid_shape(len(plots))[0] <= 2
+    with theme.stage() if fills else st.container():
+        theme.show(figure, "shepard", height="stretch" if fills else "content")
     st.caption(
         "Up to 1,000 sampled pairs, the same in every panel. Each picture is first "
         "rescaled so that the median distance between neighbours is right."

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from mvu_app.features.compare import panels, side_tab
+from mvu_app import questions
+from mvu_app.features.compare import panels
 from mvu_app.features.compare.figures import quality_curve
-from mvu_app.questions import Selection
 from mvu_app.ui import controls, theme, url
 from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
@@ -16,6 +16,7 @@ from mvu_engine.run import Run
 from mvu_engine.settings import Setting, as_text
 from mvu_engine.wording import distinct_names
 
+KEY = "sweep_embeddings"
 _KS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 50, 100, 200)
 
 
@@ -42,23 +43,17 @@ def choose(data: Dataset) -> tuple[Setting, dict[str, Run | None]]:
     return setting, {setting.phrase(it): Run(run, **{setting.name: it}) for it in swept}
 
 
-def draw(
-    selection: Selection, results: Mapping[str, Result], display: side_tab.Display, setting: Setting
-) -> str:
+def draw(selection: questions.Selection, results: Mapping[str, Result], setting: Setting) -> str:
     """Draw the embeddings beside their quality curve, and return the measure that it shows."""
     data = selection.data
     unknown = {"disparity": data.truth is None, "label_accuracy": data.labels is None}
     with st.sidebar:
         titles = {name: about.title for name, about in MEASURES.items() if not unknown.get(name)}
         measure = controls.choice("Quality measure", "measure", titles, "disparity")
-    pictures, curve = side_tab.stage(len(results)).columns([5, 2])
-    with pictures:
-        side_tab.draw(selection, results, display)
     swept = [result.settings[setting.name] for result in results.values()]
     values = [it.scores.values.get(measure) if it.scores else None for it in results.values()]
-    with curve:
-        figure = quality_curve(swept, values, MEASURES[measure], setting)
-        theme.show(figure, "quality", height=side_tab.height(len(results)))
+    figure = quality_curve(swept, values, MEASURES[measure], setting)
+    questions.show(selection, KEY, beside=lambda: theme.show(figure, "quality"), sweep=True)
     return measure
 
 

@@ -10,6 +10,7 @@ from mvu_app.features.mvu.tasks import Edit
 from mvu_app.ui import text, url
 from mvu_app.ui.messages import offer
 from mvu_engine.datasets import Dataset
+from mvu_engine.viewer import page
 
 MAX_EDITS = 300
 _PARAMETER, _OWNER = "edits", "edits_owner"
@@ -27,10 +28,24 @@ def current(data: Dataset) -> tuple[Edit, ...]:
     return _read()[0]
 
 
+def show_player(content: Mapping[str, Any], key: str, refused: Iterable[Edit]) -> None:
+    """The 3-D player, in which pointing makes an edit."""
+
+    def add_edit() -> None:
+        if pointed := st.session_state[key].get("edit"):
+            add(pointed, refused)
+
+    # Registered on each run, since a test's fresh runtime would not know an earlier one.
+    player = st.components.v2.component("mvu_player", **page.sources("scene"))
+    player(data=content, key=key, on_edit_change=add_edit)
+
+
 def add(pointed: Mapping[str, Any], refused: Iterable[Edit]) -> None:
     """Append what the user pointed at in the player, in place of any edit that was refused."""
     kept = [edit for edit in _read()[0] if edit not in refused]
-    url.write(_PARAMETER, _written([*kept, Edit(pointed["action"], *sorted(pointed["pair"]))]))
+    edit = Edit(pointed["action"], *sorted(pointed["pair"]))
+    # A second click can come before the page has drawn the first.
+    url.write(_PARAMETER, _written(kept if edit in kept[-1:] else [*kept, edit]))
 
 
 def explain_refusals(refused: Mapping[Edit, str]) -> None:

@@ -2,32 +2,37 @@
 
 import numpy as np
 
+from mvu_app.charts import animation
 from mvu_app.charts.animation import CUT_COLOR, TIE_COLOR
-from mvu_app.charts.graph import MarkedEdges, add_marked_edges, graph_figure
-from mvu_app.charts.thumbnails import show_on_hover
+from mvu_app.charts.embedding import Coloring, drawn_rows
+from mvu_app.charts.graph import MarkedEdges
+from mvu_app.charts.thumbnails import image_sheet
+from mvu_app.features.mvu import edits
 from mvu_app.features.mvu.view import View
 from mvu_app.ui import theme
 
 
 def draw(view: View, by_tension: bool) -> None:
-    graph, kept, tensions = view.graph, view.kept, None
+    data, graph, kept, tensions = view.data, view.graph, view.kept, None
     if by_tension and view.result is not None:
-        tensions = view.result.model.tensions_
-    figure = graph_figure(
-        view.points,
-        graph.edges[kept],
-        view.color,
-        view.data.names,
-        edge_values=tensions,
-        edge_title="Tension: pulled above 0, pushed below",
-    )
+        title = "Tension (pulled above 0, pushed below)"
+        tensions = Coloring(view.result.model.tensions_, title=title)
+    rows = drawn_rows(data.n_rows)
     repaired = MarkedEdges("Cut by the repair", graph.edges[~kept], theme.ALERT, dashed=True)
-    add_marked_edges(figure, view.points, [*marked_edges(view), repaired])
-    if view.projection_note:
-        title = {"text": view.projection_note, "font": {"size": 14, "weight": "normal"}}
-        figure.update_layout(title=title, margin_t=30)
-    theme.show(figure.update_layout(height=None), "mvu_graph", height="stretch")
-    show_on_hover(view.data, "mvu_graph")
+    content = animation.content(
+        view.points[rows],
+        rows,
+        data.n_rows,
+        graph.edges[kept],
+        [*marked_edges(view), repaired],
+        view.color,
+        data.names,
+        images=image_sheet(data, rows) if data.image_shape else None,
+        note=view.projection_note and f"{view.projection_note}.",
+        title="The neighbour graph",
+        edge_color=tensions,
+    )
+    edits.show_player(content, "mvu_graph", graph.refused)
 
 
 def marked_edges(view: View) -> list[MarkedEdges]:

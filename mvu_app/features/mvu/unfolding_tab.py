@@ -12,19 +12,10 @@ from mvu_app.features.mvu.graph_tab import marked_edges
 from mvu_app.features.mvu.view import View
 from mvu_app.jobs.cache import fingerprint
 from mvu_app.ui import url
-from mvu_engine.viewer import page
-
-_KEY = "player"
 
 
 def draw(view: View) -> None:
-    def add_edit() -> None:
-        if pointed := st.session_state[_KEY].get("edit"):
-            edits.add(pointed, view.graph.refused)
-
-    # Registered on each run, since a test's fresh runtime would not know an earlier one.
-    player = st.components.v2.component("mvu_player", **page.sources("scene"))
-    player(data=_playback(view), key=_KEY, on_edit_change=add_edit)
+    edits.show_player(_playback(view), "player", view.graph.refused)
 
 
 def save_button(view: View, summary: str) -> None:

@@ -9,6 +9,7 @@ from mvu_app import questions
 from mvu_app.charts.embedding import Coloring, coloring
 from mvu_app.features.mvu.tasks import ModelChoice, Neighborhoods, among
 from mvu_app.fits import Fit
+from mvu_app.questions.columns import columns_of
 from mvu_app.ui import controls
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain.columns import feature_names
@@ -64,11 +65,7 @@ def choose_color(data: Dataset) -> Coloring | None:
     if data.color is not None:
         known = "Position" if data.truth is None else "Position along the manifold"
         labels["position"] = "Label" if data.is_table else known
-    # Links name the first features by their number, and other columns by their name.
-    columns = questions.column_options(data)
-    features = feature_names(data)[:NUMBERED_COLUMNS]
-    numbered = {name: f"column{number}" for number, name in enumerate(features, 1)}
-    linked = {numbered.get(questions.column_name(value) or "", value): value for value in columns}
+    columns, linked = questions.column_options(data), _linked_columns(data)
     labels |= {link: f"Column {columns[value]}" for link, value in linked.items()}
     labels |= {"row": "Row number", "none": "Nothing"}
     chosen = controls.choice("Colour by", "color", labels)
@@ -79,3 +76,20 @@ def choose_color(data: Dataset) -> Coloring | None:
     if chosen == "position":
         return Coloring(np.asarray(data.color))
     return coloring(data) if chosen == "class" else None
+
+
+def color_keys(data: Dataset) -> dict[str, str]:
+    """By this page's name for a colouring, the viewer's."""
+    keys = _linked_columns(data)
+    if data.color is not None:
+        own = columns_of(data).own
+        keys["position"] = own if data.labels is None else "col:position"
+    return keys | ({} if data.labels is None else {"class": columns_of(data).own})
+
+
+def _linked_columns(data: Dataset) -> dict[str, str]:
+    """Links name the first features by their number, and other columns by their name."""
+    features = feature_names(data)[:NUMBERED_COLUMNS]
+    numbered = {name: f"column{number}" for number, name in enumerate(features, 1)}
+    columns = questions.column_options(data)
+    return {numbered.get(questions.column_name(value) or "", value): value for value in columns}

@@ -64,7 +64,8 @@ interface PackedPanel {
   points?: Packed;
   placed?: Packed;
   distortion?: PackedShading & { rows: Packed; values: Packed };
-  film?: { frames: Packed[]; iterations: number[] };
+  run?: string;
+  iterations?: number[];
 }
 
 /** See view.py. `stamp` counts the browser's changes, so that it can tell a late echo. */
@@ -84,6 +85,8 @@ interface View {
   size: number;
   enlarged: string;
   stamp?: number;
+  /** Asks a server for `motion`. */
+  moving?: boolean;
 }
 
 interface Parts {
@@ -91,7 +94,10 @@ interface Parts {
   panels?: PackedPanel[];
   view?: View;
   sweep?: boolean;
-  solid?: { title: string; points: Packed } | null;
+  motion?: {
+    films: Record<string, Packed[]>;
+    solid: { title: string; points: Packed } | null;
+  } | null;
   newRows?: { names: string[] | null; far: Packed; shades: Record<string, Packed> } | null;
   faults?: {
     panels: Record<string, { torn: Packed; false: Packed; note: string }>;
@@ -103,7 +109,7 @@ interface Parts {
     row: number;
     panels: Record<string, Record<"kept" | "missing" | "false", number[]>>;
   } | null;
-  found?: { query: string; rows: Packed; unknown: number; problem: string; note: string } | null;
+  found?: { query: string; rows: Packed; unknown: number; note: string } | null;
   live?: Record<string, { points: Packed; iteration: number }>;
 }
 

@@ -45,10 +45,10 @@ export class Listing {
     const scrolled = isSame ? this.body.rows.length : 0;
     this.columns = columns;
     this.box.hidden = !this.rows.length;
-    const total = table.packed.columns.length;
+    const total = table.listed.length + table.packed.columns.length - table.columns.length;
     part("listing-note").textContent =
       this.rows.length && !table.isWhole
-        ? `${table.columns.length} of the ${total.toLocaleString("en")} columns are listed.`
+        ? `${table.listed.length} of the ${total.toLocaleString("en")} columns are listed.`
         : "";
     this.box
       .querySelector("thead tr")

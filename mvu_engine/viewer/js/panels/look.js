@@ -37,8 +37,9 @@ export class Look {
    * @param {import("./table.js").Table} table
    * @param {View} view
    * @param {Parts["found"]} found A server's answer to a search.
+   * @param {boolean} hasServer
    */
-  constructor(table, view, found) {
+  constructor(table, view, found, hasServer) {
     const { count } = table;
     this.key = table.key(view.color);
     const ends = this.key === "distortion" ? /** @type {[string, string]} */ (["0", "1"]) : null;
@@ -59,7 +60,12 @@ export class Look {
 
     const isSearch = view.search.trim() !== "";
     const picked = isSearch
-      ? this.search(table, view.search, found)
+      ? this.search(
+          table,
+          view.search,
+          found,
+          hasServer ? ". Press Enter to search them all" : " only",
+        )
       : unpackRows(view.selection, count);
     const first = unpackRows(view.first, count);
     const isHidden = new Uint8Array(256);
@@ -87,16 +93,17 @@ export class Look {
       picked || isSearch ? `${this.rows.length.toLocaleString("en")} of ${all} ${verb}` : all;
   }
 
-  /** @type {(table: import("./table.js").Table, query: string, found: Parts["found"]) => Uint8Array | null} */
-  search(table, query, found) {
+  /** @type {(table: import("./table.js").Table, query: string, found: Parts["found"], hint: string) => Uint8Array | null} */
+  search(table, query, found, hint) {
     const total = table.count + table.packed.leftOut;
     let [mask, unknown] = [new Uint8Array(total), 0];
     if (found?.query === query) {
       mask.set(unpackRows(found.rows, total) ?? []);
       unknown = found.unknown;
-      this.notes.push(...[found.problem, found.note].filter(Boolean));
+      if (found.note) this.notes.push(found.note);
     } else {
-      if (!table.isWhole) this.notes.push("Press Enter to search every column.");
+      if (!table.isWhole)
+        this.notes.push(`Searched in ${counted(table.listed.length, "column")}${hint}.`);
       try {
         const truth = searchRows(table.listed, table.searchedNames(query), total, query);
         mask = truth.map((it) => Number(it === YES));

@@ -37,23 +37,26 @@ export class Motion {
     const done = panels
       .filter((panel) => panel.result)
       .map(({ content }) => [content.title, content.title]);
-    const starts = [...(parts.solid ? [[SOLID, parts.solid.title]] : []), ...done];
+    const solid = parts.motion?.solid;
+    const starts = [...(solid ? [[SOLID, solid.title]] : []), ...done];
     const kinds = [
       ["", "Animate"],
-      ...(panels.some(({ content }) => content.film) ? [["replay", "Replay"]] : []),
-      ...(done.length && starts.length > 1 ? [["morph", "Morph"]] : []),
+      ...(panels.some(({ content }) => content.iterations) ? [["replay", "Replay"]] : []),
+      ...(done.length && (starts.length > 1 || !parts.motion) ? [["morph", "Morph"]] : []),
       ...(parts.sweep && done.length > 1 ? [["sweep", "Sweep"]] : []),
     ];
     fillOptions(part("animate"), kinds, this.kind);
     part("animate").hidden = kinds.length < 2;
     fillOptions(part("from"), starts, part("from").value);
     fillOptions(part("to"), done, this.kind === "morph" ? part("to").value : "", done.at(-1)?.[0]);
+    const [{ at, playing }, waited] = [this.transport.place, !this.transport.last];
     this.prepare(part("animate").value);
-    this.transport.seek(this.transport.place.at, this.transport.place.playing);
+    this.transport.seek(at, waited ? !prefersCalm() : playing);
   }
 
   /** @param {string} kind */
   start(kind) {
+    if (kind && !this.viewer.parts.motion) this.viewer.change({ moving: true });
     this.prepare(kind);
     this.transport.seek(0, !prefersCalm());
     this.viewer.arrange();
@@ -72,15 +75,19 @@ export class Motion {
     this.transport.seconds = [];
     /** @param {string} title */
     const called = (title) => panels.find(({ content }) => content.title === title);
-    if (kind === "replay") this.replay(panels.filter(({ content }) => content.film));
+    if (kind === "replay") this.replay(panels.filter(({ content }) => content.iterations));
     if (kind === "morph") this.morph([called(part("from").value), called(part("to").value)]);
     if (kind === "sweep") this.morph(panels.filter((panel) => panel.result));
   }
 
   /** All films run together, each from its start to its end. @param {Panel[]} panels */
   replay(panels) {
+    const sent = this.viewer.parts.motion?.films ?? {};
+    this.viewer.part("caption").textContent = "Fetching the iterates…";
+    if (panels.some(({ content }) => sent[content.title]?.length !== content.iterations.length - 1))
+      return;
     const films = panels.map(({ content, result }) => [
-      ...content.film.frames.map(unpackPoints),
+      ...sent[content.title].map(unpackPoints),
       result,
     ]);
     const last = Math.max(...films.map((frames) => frames.length - 1));
@@ -88,7 +95,7 @@ export class Motion {
     this.viewer.part("caption").textContent = "True iterates, each scaled to fit";
     this.paint = (at) => {
       for (const [index, panel] of panels.entries()) {
-        const [frames, { iterations }] = [films[index], panel.content.film];
+        const [frames, { iterations }] = [films[index], panel.content];
         const exact = Math.min((at * (frames.length - 1)) / last, frames.length - 1);
         const now = Math.round(exact);
         const note = `Iteration ${iterations[now]} of ${iterations.at(-1)}`;
@@ -99,7 +106,7 @@ export class Motion {
 
   /** Straight lines from each picture to the next. @param {(Panel | undefined)[]} stops One that is undefined is the data. */
   morph(stops) {
-    const { solid } = this.viewer.parts;
+    const solid = this.viewer.parts.motion?.solid;
     const titles = stops.map((panel) => panel?.content.title ?? solid.title);
     const cloud = stops[0] ? null : unpackPoints(solid.points);
     let [seen, from] = ["", stops[0]?.result];

@@ -1,19 +1,15 @@
 // The viewer on a page, or in a component of Streamlit.
-import { lasting } from "../shared/dom.js";
+import { channelOf } from "./channel.js";
 import { Viewer } from "./viewer.js";
 
-/**
- * A server sends the heavy parts through components of their own (feed.js), and so only when they
- * change. They meet the viewer in the `channel` that both name.
- * @param {Mounting<Parts & {channel?: string}>} mounting
- */
+/** The data is all the parts, or else the name of the channel that brings them. @param {Mounting<Parts & {channel?: string}>} mounting */
 export default function mount({ data, parentElement, setStateValue }) {
   /** @type {HTMLElement & {viewer?: Viewer}} */
   const root = parentElement.querySelector(".viewer");
-  const channel = data.channel ? lasting(`channel ${data.channel}`, {}) : /** @type {any} */ ({});
-  const isNew = !root.viewer;
+  const channel = data.channel ? channelOf(data.channel) : null;
   root.viewer ??= new Viewer(root);
   root.viewer.send = setStateValue ? (view) => setStateValue("view", view) : null;
-  channel.viewer = root.viewer;
-  root.viewer.update(isNew ? { ...channel.parts, ...data } : data);
+  if (channel?.viewer === root.viewer) return;
+  if (channel) channel.viewer = root.viewer;
+  root.viewer.update(channel?.parts ?? data);
 }

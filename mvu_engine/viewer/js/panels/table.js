@@ -37,6 +37,9 @@ export function sortedBy(rows, { values, codes, texts }, descending) {
 }
 
 export class Table {
+  /** @type {string[] | null} */
+  numbered = null;
+
   /** @param {PackedTable} packed */
   constructor(packed) {
     this.packed = packed;

@@ -69,7 +69,7 @@ export function showToolbar({ part, table, view, look, panels, parts, send, writ
     [...columns.slice(0, lead), ...others, ...columns.slice(lead)],
     look.key,
   );
-  fillOptions(part("hover"), [["", "Nothing more"], ...columns.slice(lead)], view.hover);
+  fillOptions(part("hover"), [["", "Nothing more"], ...columns.slice(lead, -1)], view.hover);
   const { scales, palettes } = table.packed.scheme;
   const names = Object.keys(look.column.ends ? scales : palettes);
   fillOptions(

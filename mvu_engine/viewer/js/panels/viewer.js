@@ -43,7 +43,7 @@ export class Viewer {
 
   /** Take any of the parts anew, in any order. @param {Parts} news */
   update(news) {
-    const parts = Object.assign(this.parts, news);
+    Object.assign(this.parts, news);
     // A server's view that is older than the user's last change would undo it.
     if (news.view && !(news.view.stamp < this.view?.stamp)) this.view = news.view;
     if (news.table) {
@@ -52,20 +52,17 @@ export class Viewer {
     }
     if (news.panels) this.loadPanels(news.panels);
     for (const panel of this.panels.filter(({ result }) => !result)) {
-      const live = news.live?.[panel.content.title];
-      if (live) panel.show(unpackPoints(live.points), `Iteration ${live.iteration}, running`);
+      const live = news.live?.[panel.content.run];
+      if (live) panel.show(unpackPoints(live.points), `Iteration ${live.iteration}, unfinished`);
     }
     if (!this.isReady || Object.keys(news).join() === "live") return;
-    if (news.table || news.panels || "solid" in parts !== this.hadSolid) this.motion.refresh();
-    this.hadSolid = "solid" in parts;
+    if (!this.look || news.table || news.panels || "motion" in news) this.motion.refresh();
     this.refresh();
   }
 
-  /** While one data set replaces another, its parts come one by one. */
+  /** A server's parts come one by one. */
   get isReady() {
-    const fits = (/** @type {Panel} */ { result }) =>
-      !result || result.length === 2 * this.table.count;
-    return Boolean(this.table && this.view && this.parts.panels) && this.panels.every(fits);
+    return Boolean(this.table && this.view && this.parts.panels);
   }
 
   /** @param {PackedPanel[]} contents */
@@ -73,9 +70,10 @@ export class Viewer {
     const before = new Map(this.panels.map((panel) => [panel.content.title, panel]));
     this.panels = contents.map((content) => {
       const panel = before.get(content.title) ?? new Panel(this);
-      const isRunning =
-        !content.points && !panel.result && content.message === panel.content.message;
-      if (!isRunning || !panel.points) panel.load(content);
+      const { run, message } = panel.content;
+      const goesOn =
+        !content.points && !panel.result && content.run === run && content.message === message;
+      if (!goesOn || !panel.points) panel.load(content);
       return panel;
     });
     const shapes = this.panels.filter(({ result }) => result).map(({ result }) => reachOf(result));
@@ -142,7 +140,7 @@ export class Viewer {
     }
     const colored = look.key === "distortion" ? panel.distortion : table.column(look.key);
     const columns = [...new Set([colored, table.column(view.hover)])].filter(
-      (it) => it && (it.key !== "data" || !it.ends),
+      (it) => it && (it.values || !it.ends),
     );
     const lines = columns.map(
       (column) =>
@@ -166,7 +164,7 @@ export class Viewer {
   refresh() {
     if (!this.isReady) return;
     const shades = this.look?.column.shades;
-    this.look = new Look(this.table, this.view, this.parts.found);
+    this.look = new Look(this.table, this.view, this.parts.found, Boolean(this.send));
     const { column } = this.look;
     if (column.shades !== shades)
       this.members = membersOf(column.legend.length ? column.shades : new Uint8Array());

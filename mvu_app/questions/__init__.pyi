@@ -1,0 +1,10 @@
+from .chart import show_iterates as show_iterates
+from .columns import column_coloring as column_coloring
+from .columns import column_name as column_name
+from .columns import column_options as column_options
+from .columns import frame_of as frame_of
+from .figure_file import figure_button as figure_button
+from .selection import Selection as Selection
+from .selection import view_of as view_of
+from .trends import show_trends as show_trends
+from .views import show as show
