@@ -6,6 +6,7 @@ from mvu_app import questions, session
 from mvu_app.features.compare import (
     columns_tab,
     exports,
+    groups_panel,
     own,
     panels,
     results,
@@ -62,12 +63,16 @@ else:
         results.show_refusals(entries)
     with progress:
         checks = [] if tab == "sweep" else verdict_tab.stability(data, entries)
+        if tab == "side":
+            groups_panel.progress(session.study())
     if viewer:
         selection = side_tab.select(data, entries, truth)
 
     with toolbar:
         if viewer:
-            st.caption("Click a point, or drag round some, to ask about them.", width="stretch")
+            if tab == "side":
+                groups_panel.buttons(session.study(), selection)
+            st.caption("Click a point, or drag round some.", width="stretch")
             questions.figure_button(selection)
         elif tab == "columns":
             explained = columns_tab.choose(data, titled)

@@ -12,7 +12,7 @@ import streamlit as st
 from mvu_app.downloads import files
 from mvu_app.downloads.snippet import script
 from mvu_app.downloads.study_file import save_study_button
-from mvu_app.ui import text
+from mvu_app.ui import printed, text
 from mvu_app.upload import upload_of
 from mvu_engine.datasets import Dataset
 from mvu_engine.run import Run
@@ -52,7 +52,8 @@ def download_panel(
     """
     upload = upload_of(data)
     rows = new_rows.dataset if new_rows else data
-    stem = files.stem_of(rows)
+    is_printed, holds_printed = st.session_state.get("printed") is True, printed.TITLE in embeddings
+    stem = files.stem_of(rows) + "-corrected" * (is_printed and not holds_printed)
 
     def offer(label: str, suffix: str, build: Callable[[], bytes | str], refusal: str = "") -> None:
         st.download_button(
@@ -66,6 +67,13 @@ def download_panel(
         )
 
     with st.popover("Download", icon=":material/download:", key=f"{key}_downloads"):
+        if is_printed:
+            st.caption(
+                f'Columns named "{printed.TITLE}" hold that result. All else here is the '
+                "corrected one."
+                if holds_printed
+                else "These files hold the corrected result, not the one as printed."
+            )
         if embeddings:
             st.caption("Every row with its columns and coordinates")
             added = coordinate_columns(embeddings) | dict(columns or {})
@@ -94,7 +102,7 @@ def download_panel(
             st.caption("To go on here later")
             save_study_button(f"{key}_study")
         st.caption("Figures, as they are on screen")
-        _figure_buttons(stem, key)
+        _figure_buttons(files.stem_of(rows), key)
 
 
 def _figure_buttons(stem: str, key: str) -> None:

@@ -6,14 +6,32 @@ import re
 
 import numpy as np
 
+from mvu_engine.viewer.packing import unpack, unpack_rows
 from tests.app.conftest import figures
 
 
 def film(app):
     """What the player was given, with its frames as an (f, n, 3) array."""
     shown = json.loads(app.get("bidi_component")[0].proto.json)
-    frames = [np.frombuffer(base64.b64decode(frame), "<i2") for frame in shown["frames"]]
+    frames = [unpack(frame) for frame in shown["frames"]]
     return shown | {"frames": np.reshape(frames, (len(frames), -1, 3)).astype(float)}
+
+
+def viewer(app):
+    """The parts that the viewer was sent, or {} if the page has none."""
+    feeds = (element.proto.bytes for element in app.get("bidi_component"))
+    parts = (json.loads(feed.partition(b"\n")[2]) for feed in feeds if feed)
+    return {name: part for some in parts for name, part in some.items()}
+
+
+def viewer_settings(app):
+    """The viewer's own controls that a link can set, as the link writes them."""
+    if not (parts := viewer(app)):
+        return {}
+    view = parts["view"]
+    assert view["color"] in ("data", "distortion", *(it["key"] for it in parts["table"]["columns"]))
+    assert not view["search"] or len(unpack_rows(parts["found"]["rows"]))
+    return {"color": view["color"], "find": view["search"], "thumbnails": f"{view['thumbnails']:d}"}
 
 
 def numbers(encoded):
@@ -25,7 +43,10 @@ def bars(app):
 
 
 def panels(app):
-    """Each flat panel's points, by its title."""
+    """Each flat panel's points, by its title. The viewer's are centred, and scaled to ±1."""
+    if parts := viewer(app):
+        drawn = (it for it in parts["panels"] if "points" in it)
+        return {it["title"]: unpack(it["points"]).reshape(-1, 2).astype(float) for it in drawn}
     figure = figures(app)[0]
     return {
         title["text"]: np.column_stack([numbers(trace["x"]), numbers(trace["y"])])

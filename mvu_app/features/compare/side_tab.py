@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mvu_app import questions, session
+from mvu_app.features.compare import groups_list, groups_panel
 from mvu_app.ui import controls
 from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
@@ -34,4 +35,6 @@ def select(data: Dataset, results: Mapping[str, Result], truth: bool) -> questio
 
 
 def draw(selection: questions.Selection) -> None:
-    questions.show(selection, KEY)
+    study = session.study()
+    questions.show(selection, KEY, actions=lambda: groups_panel.selection_actions(study, selection))
+    groups_list.draw(study, selection)

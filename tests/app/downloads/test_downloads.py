@@ -173,3 +173,10 @@ def test_kernel():
     kernel = np.random.default_rng(0).normal(size=(4, 4))
     found = np.loadtxt(io.BytesIO(files.kernel_file(lambda: kernel)), delimiter=",")
     np.testing.assert_allclose(found, kernel, rtol=1e-11)
+
+
+@pytest.mark.parametrize("is_printed", [0, 1])
+def test_beside_a_printed_result_the_downloads_say_which_they_hold(open_page, is_printed):
+    app = open_page(data="s_curve", n=30, tab="embedding", printed=is_printed)
+    said = any("hold the corrected result" in caption.value for caption in app.caption)
+    assert said == is_printed

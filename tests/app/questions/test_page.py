@@ -1,63 +1,27 @@
 """Questions on the Compare page, without a browser."""
 
-import base64
-import io
-
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from PIL import Image, ImageColor
-from scipy.spatial import ConvexHull, Delaunay
 from sklearn.manifold import trustworthiness
 
-from mvu_app.charts.embedding import Coloring, drawn_rows, embedding_grid
-from mvu_app.jobs import testing
-from mvu_app.questions.chart import enclosed
-from mvu_app.questions.raster import rasterized
-from mvu_app.ui import theme
 from mvu_engine import METHODS, registry
 from tests.app.conftest import figures
 from tests.app.features.compare.test_page import board, score, upload
-from tests.app.reading import numbers, words
-from tests.app.widgets import options
-from tests.explain.test_report import awkward_table
+from tests.app.reading import numbers, viewer, words
+from tests.study.test_report import awkward_table
 
 
 def prose(app):
     return " ".join(element.value for element in app.markdown).replace("\\", "")
 
 
-@given(st.integers(0, 1000))
-def test_a_lasso_encloses_what_a_triangulation_does(seed):
-    corners, Y = np.random.default_rng(seed).normal(size=(2, 40, 2))
-    x, y = corners[ConvexHull(corners).vertices].T
-    inside = np.flatnonzero(Delaunay(corners).find_simplex(Y) >= 0)
-    assert enclosed(Y, {"x": x, "y": y}).tolist() == inside.tolist()
-    in_box = np.flatnonzero((Y > 0).all(axis=1))
-    assert enclosed(Y, {"x": [9, 0], "y": [0, 9]}).tolist() == in_box.tolist()
-
-
-def test_two_found_groups_are_compared_and_nothing_is_solved_again(open_page, settle):
-    app = open_page("compare", data="iris", methods="pca", find="versicolor")
-    tickets = dict(app.session_state[testing.VISITOR].tickets)
-    assert "50 rows selected" in prose(app)
+@pytest.mark.parametrize("page", ["compare", "mvu"])
+def test_found_rows_are_explained_and_can_be_kept_for_a_comparison(open_page, settle, page):
+    link = {"data": "iris", "methods": "pca", "tab": "embedding" if page == "mvu" else "side"}
+    app = open_page(page, **link, find="not (versicolor or virginica)")
+    assert "50 rows selected" in prose(app) and "petal width (cm) is much lower" in prose(app)
     settle(app.button(key="keep_first").click())
-    app.text_input(key="find").set_value("label = virginica")
-    app.selectbox(key="color").set_value(options(app.selectbox(key="color"))[2])
-    assert "first 50 rows against the second 50" in prose(settle(app))
-    assert "petal width" in prose(app) and "much lower" in prose(app)
-    assert len(figures(app)[0]["data"][0]["selectedpoints"]) == 100
-    assert app.session_state[testing.VISITOR].tickets == tickets
-    settle(app.text_input(key="find").set_value("nobody"))
-    assert 'No embedded row matches "nobody"' in words(app)
-
-
-@pytest.mark.slow
-def test_a_found_row_is_drawn_though_it_is_not_in_the_sample():
-    row = np.setdiff1d(np.arange(30_000), drawn_rows(30_000))[0]
-    (trace,) = embedding_grid({"": np.ones((30_000, 2))}, selected=[row]).data
-    assert trace.customdata[list(trace.selectedpoints)].tolist() == [row]
+    assert "first selection has 50 rows" in prose(app) and not viewer(app)["view"]["search"]
+    assert app.session_state["work_current"].study.view["first"] == list(range(50))
 
 
 def test_an_own_embedding_is_scored_once_it_is_out_of_the_features(open_page, settle):
@@ -94,18 +58,3 @@ def test_the_scoreboard_qualifies_elastic_mvu_and_explains_what_cannot_run(open_
     assert "‡" in board(app).loc[METHODS["elastic"].title, "Continuity ↑"]
     for said in ("own extension", "scoreboard's own", "pip install umap", "PCA needs coordinates"):
         assert said in words(app)
-
-
-def test_the_image_of_many_points_shows_each_in_its_place_and_colour():
-    Y = np.random.default_rng(0).uniform((0, 0), (4, 1), size=(9_000, 2))
-    Y = Y[np.abs(Y[:, 0] - 2) > 0.1]
-    color, lit = Coloring(Y[:, 0] > 2, categorical=True), np.flatnonzero(Y[:, 1] > 0.5)
-    figure = rasterized(embedding_grid({"": Y}, color, selected=lit))
-    (image,) = figure.layout.images
-    pixels = np.array(Image.open(io.BytesIO(base64.b64decode(image.source.split(",")[1]))))
-    shares = (Y - (image.x, image.y)) / (image.sizex, -image.sizey)
-    x, y = (shares * pixels.shape[1::-1]).astype(int).T
-    shades = np.array([ImageColor.getcolor(shade, "RGBA") for shade in theme.CLASSES])
-    assert (pixels[y, x][lit] == shades[color.values.astype(int)][lit]).all()
-    assert (pixels[y, x][Y[:, 1] < 0.48, 3] < 100).all()
-    assert [trace.name for trace in figure.data if trace.showlegend] == ["False", "True"]

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from sklearn.decomposition import PCA
 
 from tests.app.driving import PATIENCE, ROOT, control, go_to, settle
-from tests.app.lassoing import hover_text, lasso, lit_rows, points
+from tests.app.viewing import hover_lines, lasso, legend, lit_rows, spots
 
 LABELS = ["<b>x</b>", "![a](b)", "=1+1"]
 FEATURES = ["<i>länge</i>", "![c](d)", "höhe"]
@@ -43,8 +43,7 @@ def save(page, button):
 
 
 def listed_cells(page):
-    page.get_by_test_id("stDataFrame").scroll_into_view_if_needed()
-    cells = page.get_by_test_id("stDataFrame").locator("tbody td")
+    cells = page.locator(".listing tbody td")
     cells.first.wait_for(state="attached")
     return cells.all_text_contents()
 
@@ -84,13 +83,12 @@ def test_an_untidy_file_from_upload_to_download(visit, tmp_path):
     expect(control(page, "upload")).to_contain_text("35 rows, 3 features. 1 row left out")
     settle(page)
 
-    chart = control(page, "embeddings")
-    expect(chart.locator(".legendtext")).to_have_text(sorted(LABELS))
+    assert legend(page) == sorted(LABELS)
     names = frame["name"].drop(GAP).tolist()
-    point = points(page)[0][0]
-    assert names[point["row"]] in hover_text(page, point)
+    assert hover_lines(page, spots(page)[0])[0] == names[0]
     caught = lasso(page)
-    assert lit_rows(page) == [caught] * 3
+    page.get_by_text(f"{len(caught)} rows selected.").wait_for()
+    assert lit_rows(page) == caught
     assert {names[caught[0]], frame["kind"].drop(GAP).iloc[caught[0]]} <= set(listed_cells(page))
     assert_no_markup(page)
 
@@ -100,7 +98,7 @@ def test_an_untidy_file_from_upload_to_download(visit, tmp_path):
     expect(control(page, "data").get_by_role("combobox")).to_have_value(f"Your file: {source.name}")
     assert_no_markup(page)
     go_to(page, "Compare")
-    assert lit_rows(page) == [caught] * 3
+    assert lit_rows(page) == caught
     assert_no_markup(page)
 
     page.get_by_test_id("stPopoverButton").filter(has_text="Download").click()
@@ -118,10 +116,8 @@ def test_an_untidy_file_from_upload_to_download(visit, tmp_path):
     assert book["kind"].tolist() == frame["kind"].tolist()
     np.testing.assert_allclose(book[added], saved[added])
 
-    picture = Image.open(io.BytesIO(save(page, "Embeddings as PNG")))
-    assert picture.width > 1000 and len(picture.getcolors(2**24)) > 50
-    drawing = ElementTree.fromstring(save(page, "Embeddings as SVG"))
-    assert drawing.tag.endswith("svg") and {*LABELS, *METHODS} <= set(drawing.itertext())
+    typed = pd.read_parquet(io.BytesIO(save(page, "Parquet")))
+    pd.testing.assert_frame_equal(typed[frame.columns], frame)
 
     # The script runs beside the uploaded file, in a process that knows nothing of the session.
     script = save(page, "Python script").decode()
@@ -129,3 +125,9 @@ def test_an_untidy_file_from_upload_to_download(visit, tmp_path):
     code = f"import sys; sys.path.insert(0, {str(ROOT)!r})\n{script}\n{keep}"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
     np.testing.assert_allclose(np.load(tmp_path / "found.npy"), kept[added], atol=1e-6)
+
+    page.keyboard.press("Escape")
+    page.get_by_test_id("stPopoverButton").filter(has_text="Save figure").click()
+    assert Image.open(io.BytesIO(save(page, "PNG"))).width == int(180 / 25.4 * 400)
+    drawing = ElementTree.fromstring(save(page, "SVG"))
+    assert drawing.tag.endswith("svg") and {*LABELS, *METHODS} <= set(drawing.itertext())

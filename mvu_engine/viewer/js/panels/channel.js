@@ -2,12 +2,13 @@
 import { lasting } from "../shared/dom.js";
 
 /**
- * Where the parts meet their viewer. A page has one viewer, so a new name ends the old channel.
+ * Where the parts meet their viewer. The components of one that is leaving may still call.
  * @param {string} name
  * @returns {{parts: Parts, versions: Record<string, string>, viewer?: import("./viewer.js").Viewer}}
  */
 export function channelOf(name) {
-  const channel = lasting("channel", { name, parts: {}, versions: {} });
-  if (channel.name === name) return channel;
-  return Object.assign(channel, { name, parts: {}, versions: {}, viewer: undefined });
+  const channels = lasting("channels", new Map());
+  if (!channels.has(name)) channels.set(name, { parts: {}, versions: {} });
+  for (const old of [...channels.keys()].slice(0, -3)) channels.delete(old);
+  return channels.get(name);
 }

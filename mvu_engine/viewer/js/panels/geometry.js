@@ -82,10 +82,11 @@ export function heartOf(points, rows) {
  * @type {(count: number, width: number, height: number, aspect: number) => {columns: number, lineHeight: number}}
  */
 export function gridOf(count, width, height, aspect) {
-  const [least, title] = [150, 30];
+  const least = 150;
   let best = { columns: 1, lineHeight: least, merit: -Infinity };
   for (let columns = 1; columns <= clamp(width / least, 1, count); columns++) {
     const [lines, wide] = [Math.ceil(count / columns), width / columns];
+    const title = wide < 290 ? 46 : 30;
     // No taller than its picture can use, and no smaller than can be read.
     const lineHeight = Math.max(
       Math.min(height / lines, wide / Math.min(aspect, 1.25) + title),

@@ -44,9 +44,9 @@ export function showLegend(viewer) {
     const { k, far, rows } = parts.faults;
     const sample = rows < table.count ? ` Checked for ${counted(rows, "random row")}.` : "";
     keys.push(
-      make("b", { className: "torn" }, "— Torn:"),
+      make("b", { className: "torn" }, "—\u00a0Torn:"),
       `among a row's ${k} nearest in the data, but not its ${far.toLocaleString("en")} nearest in the picture.`,
-      make("b", { className: "false" }, "× False:"),
+      make("b", { className: "false" }, "×\u00a0False:"),
       `the reverse.${sample}`,
     );
   } else if (view.faults) keys.push("Looking for torn and false neighbours…");

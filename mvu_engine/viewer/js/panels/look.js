@@ -89,8 +89,10 @@ export class Look {
     if (hidden) this.notes.push(`${counted(hidden, "row")} in hidden classes left out.`);
     const all = counted(count, "row");
     const verb = isSearch ? "found" : "selected";
-    this.status =
-      picked || isSearch ? `${this.rows.length.toLocaleString("en")} of ${all} ${verb}` : all;
+    /** In three parts, of which a narrow page leaves out the second. */
+    this.status = picked
+      ? [this.rows.length.toLocaleString("en"), ` of ${all}`, ` ${verb}`]
+      : [all, "", ""];
   }
 
   /** @type {(table: import("./table.js").Table, query: string, found: Parts["found"], hint: string) => Uint8Array | null} */

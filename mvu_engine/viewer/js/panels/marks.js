@@ -105,7 +105,7 @@ export function drawThumbnails(pen, spot, tiles, states, side, colorOf) {
     if (states[row] !== LIT) continue;
     const [x, y] = spot(row);
     if (!(x > 0 && y > 0 && x < clientWidth && y < clientHeight)) continue;
-    if (taken.some(([u, v]) => Math.max(Math.abs(u - x), Math.abs(v - y)) < 1.7 * side)) continue;
+    if (taken.some(([u, v]) => Math.max(Math.abs(u - x), Math.abs(v - y)) < 2.1 * side)) continue;
     taken.push([x, y]);
     Object.assign(pen, { fillStyle: colorOf(row) }).fillRect(
       x - side / 2 - 2,

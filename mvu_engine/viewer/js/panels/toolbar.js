@@ -90,6 +90,7 @@ export function showToolbar({ part, table, view, look, panels, parts, send, writ
   }
   part("usual-colors").hidden = !view.colors.length;
   part("clear").hidden = !(view.selection || view.first || view.search);
-  part("status").textContent = look.status;
+  const [some, ofAll, verb] = look.status;
+  part("status").replaceChildren(some, make("span", { className: "of-all" }, ofAll), verb);
   part("notes").textContent = look.notes.join(" ");
 }

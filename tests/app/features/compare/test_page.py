@@ -16,8 +16,9 @@ from mvu_app.jobs.progress import Progress
 from mvu_engine import load_dataset
 from mvu_engine.graph.shared import Searches
 from mvu_engine.run import Run
+from mvu_engine.viewer.packing import unpack
 from tests.app.conftest import figures
-from tests.app.reading import numbers, panels, words
+from tests.app.reading import numbers, panels, viewer, words
 
 CURVE = load_dataset("s_curve", 100)
 SMALL = {"data": "s_curve", "n": 100}
@@ -39,22 +40,21 @@ def upload(app, frame):
 def test_panels_are_the_methods_results_turned_onto_the_truth(open_page):
     shown = panels(open_page("compare", **SMALL, methods="pca,isomap,mvu"))
     assert list(shown) == ["True shape", "PCA", "Isomap", "MVU"]
-    np.testing.assert_allclose(pdist(shown["PCA"]), pdist(PCA(2).fit_transform(CURVE.X)))
-    np.testing.assert_allclose(
-        pdist(shown["Isomap"]), pdist(Isomap(n_neighbors=6).fit_transform(CURVE.X))
-    )
-    assert np.abs(shown["MVU"] - CURVE.truth).max() < 0.05 * np.ptp(CURVE.truth)
+    for title, model in (("PCA", PCA(2)), ("Isomap", Isomap(n_neighbors=6))):
+        drawn, fitted = pdist(shown[title]), pdist(model.fit_transform(CURVE.X))
+        np.testing.assert_allclose(drawn / drawn.max(), fitted / fitted.max(), atol=1e-6)
+    assert np.abs(shown["MVU"] - shown["True shape"]).max() < 0.1
+    assert procrustes(CURVE.truth, shown["True shape"])[2] < 1e-10
 
 
-def test_distortion_shares_one_scale_and_solves_nothing_again(open_page, settle):
-    app = open_page("compare", **SMALL, methods="pca,mvu", truth=0)
-    visitor = app.session_state[testing.VISITOR]
-    app.selectbox(key="color").set_value("distortion")
-    settle(app)
-    assert not visitor.tickets
-    pca, mvu = (trace["marker"] for trace in figures(app)[0]["data"])
-    assert pca["coloraxis"] == mvu["coloraxis"]
-    assert numbers(mvu["color"]).mean() < 0.03 < 0.1 < numbers(pca["color"]).mean()
+def test_each_panel_has_a_score_its_distortion_on_one_scale_and_its_iterates(open_page):
+    parts = viewer(open_page("compare", **SMALL, methods="pca,mvu", truth=0, color="distortion"))
+    pca, mvu = parts["panels"]
+    expected = trustworthiness(CURVE.X, PCA(2).fit_transform(CURVE.X), n_neighbors=10)
+    assert pca["subtitle"] == f"trustworthiness {expected:.3f}"
+    levels = [unpack(it["distortion"]["shades"]).mean() / 63 for it in (mvu, pca)]
+    assert levels[0] < 0.03 < 0.1 < levels[1]
+    assert list(parts["motion"]["films"]) == ["MVU"] and mvu["iterations"][0] == 0
 
 
 def test_the_scoreboard_agrees_with_scikit_learn_and_explains_itself(open_page):
@@ -111,7 +111,8 @@ def test_large_data_is_sampled_and_declined_in_so_many_words(open_page):
     assert "estimates from 2,000 of the 20,000 rows" in words(app)
     assert "Landmark MVU" in app.warning[0].value
     app = open_page("compare", data="s_curve", n=20_000, methods="pca", color="distortion")
-    assert "2,000 scored rows of 20,000" in figures(app)[0]["layout"]["annotations"][-1]["text"]
+    assert len(panels(app)["PCA"]) == 20_000 and viewer(app)["motion"] is None
+    assert len(unpack(viewer(app)["panels"][1]["distortion"]["rows"])) == 2_000
     app = open_page("compare", data="s_curve", n=50_000, tab="sweep", ks="")
     assert app.selectbox(key="method").value == "landmark"
 
@@ -133,7 +134,7 @@ def test_the_sweeps_curve_scores_its_panels(open_page):
     app = open_page("compare", **SMALL, tab="sweep", method="isomap", ks="30,6")
     assert list(panels(app)) == ["k = 6", "k = 30"]
     fits = (Isomap(n_neighbors=k).fit_transform(CURVE.X) for k in (6, 30))
-    curve = figures(app)[1]["data"][0]
+    curve = figures(app)[0]["data"][0]
     assert curve["x"] == [6, 30]
     np.testing.assert_allclose(curve["y"], [procrustes(CURVE.truth, Y)[2] for Y in fits])
 
@@ -150,7 +151,7 @@ def test_an_upload_with_gaps_repeats_and_missing_labels(open_page, settle, tab):
     if tab == "scores":
         assert board(app)["Label accuracy ↑"].map(score).min() > 0.7
     elif tab != "shepard":
-        placed = [numbers(trace["x"]) for trace in figures(app)[0]["data"]]
+        placed = [points[:, 0] for points in panels(app).values()]
         assert np.isfinite(np.concatenate(placed)).sum() == 30 * (4 if tab == "side" else 2)
 
 
@@ -159,7 +160,7 @@ def test_an_uploads_rows_can_be_shown_as_images(open_page, settle):
         "p"
     )
     app = settle(upload(open_page("compare", n=10, methods="pca"), pixels))
-    assert "images" not in figures(app)[0]["layout"]
+    assert viewer(app)["table"]["images"] is None
     assert app.toggle(key="images").label == "Rows are 20 × 20 images"
     app.toggle(key="images").set_value(True)
-    assert len(figures(settle(app))[0]["layout"]["images"]) > 5
+    assert viewer(settle(app))["table"]["images"]["width"] == 20

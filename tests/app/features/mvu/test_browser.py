@@ -5,19 +5,21 @@ import pytest
 from playwright.sync_api import expect
 
 from mvu_app.shell.lessons import LESSONS
+from mvu_engine import load_dataset
 from tests.app.driving import choose, control, go_to, in_view, nudge, parameters, settle
+from tests.app.viewing import hover_lines, spots
 
 WAIT = {"timeout": 90_000}
 DRAWN = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 # A drag that is released in motion, during one slow frame.
 FLICK = """(chart) => {
-  const canvas = chart.querySelector("canvas"), { x, y } = canvas.getBoundingClientRect();
+  const canvas = chart.querySelector(".gl-container canvas"), { x, y } = canvas.getBoundingClientRect();
   for (const [type, dx, buttons, pause] of [
     ["mousemove", 0, 0, 0], ["mousedown", 0, 1, 20], ["mousemove", 10, 1, 20],
     ["mousemove", 20, 1, 20], ["mouseup", 20, 0, 100],
   ]) {
-    const where = { clientX: x + 300 + dx, clientY: y + 200 };
+    const where = { clientX: x + 100 + dx, clientY: y + 200 };
     canvas.dispatchEvent(new MouseEvent(type, { bubbles: true, buttons, ...where }));
     for (const end = performance.now() + pause; performance.now() < end; );
   }
@@ -167,7 +169,7 @@ def test_edits_by_pointing_and_the_image_under_the_pointer(visit):
     expect(page.locator(".tip canvas")).to_be_visible()
 
     def cut(first, second):
-        page.mouse.click(*(spot(page, first) + spot(page, second)) / 2)
+        page.mouse.dblclick(*(spot(page, first) + spot(page, second)) / 2)
 
     press(page, "Cut")
     cut(4, 5)
@@ -188,8 +190,8 @@ def test_edits_by_pointing_and_the_image_under_the_pointer(visit):
     expect(page.locator(".legend")).to_have_text("Cut by hand (1)", **WAIT)
 
     open_tab(page, "Embedding")
-    control(page, "mvu_embedding").locator(".point").nth(12).hover(force=True)
-    expect(page.locator(".hover-image canvas")).to_have_attribute("data-row", "12")
+    assert hover_lines(page, spots(page, 1)[12])[0] == load_dataset("duck", 30).names[12]
+    expect(page.locator(".tip canvas")).to_be_visible()
 
 
 def test_the_address_follows_controls_pages_back_and_lessons(visit):
@@ -223,6 +225,22 @@ def test_the_address_follows_controls_pages_back_and_lessons(visit):
     expect(page.get_by_role("button", name=LESSONS["pca"].title)).to_be_hidden(**WAIT)
 
 
+def test_a_plotly_scene_holds_its_camera_and_shows_the_image_under_the_pointer(visit):
+    page = visit("/?data=duck&n=30&k=2&tab=embedding&dims=3")
+    unfold_display(page)
+    chart = control(page, "mvu_embedding").locator(".js-plotly-plot")
+    eye = "chart => Object.values(chart._fullLayout.scene._scene.getCamera().eye)"
+    home = chart.evaluate(eye)
+    chart.evaluate(FLICK)
+    settle(page)
+    turned = chart.evaluate(eye)
+    assert turned != pytest.approx(home, abs=0.05)
+    choose(page, "color", "Nothing")
+    assert chart.evaluate(eye) == pytest.approx(turned, abs=0.02)
+    control(page, "mvu_embedding").locator(".point").nth(12).hover(force=True)
+    expect(page.locator(".hover-image canvas")).to_have_attribute("data-row", "12")
+
+
 def test_an_uploads_graph_holds_its_camera_and_its_animation_plays_offline(visit, tmp_path):
     labels = ["</script><b>x</b>", "![a](b) $title"]
     rows = [f"{i % 6 + i / 50},{i // 6 + i % 3 / 9},{i % 4 / 7},{labels[i % 2]}" for i in range(30)]
@@ -236,22 +254,23 @@ def test_an_uploads_graph_holds_its_camera_and_its_animation_plays_offline(visit
         page.get_by_role("button", name="Save the animation").first.click()
     download.value.save_as(tmp_path / "saved.html")
 
+    page.locator(".speed").select_option("0.5")
+    open_tab(page, "Spectrum")
+    open_tab(page, "Unfolding")
+    expect(page.locator(".speed")).to_have_value("0.5")
+
     unfold_display(page)
     open_tab(page, "Neighbour graph")
-    chart = control(page, "mvu_graph").locator(".js-plotly-plot")
-    eye = "chart => Object.values(chart._fullLayout.scene._scene.getCamera().eye)"
-    home = chart.evaluate(eye)
-    drag(page, chart)
-    settle(page)
-    turned = chart.evaluate(eye)
-    assert turned != pytest.approx(home, abs=0.1)
-    chart.evaluate(FLICK)
-    settle(page)
-    turned = chart.evaluate(eye)
+    home = camera(page)
+    drag(page, page.locator(".scene"))
+    turned = camera(page)
     page.get_by_text("Colour the graph by tension").click()
-    expect(page.get_by_text("Tension: pulled").first).to_be_visible(**WAIT)
-    settle(page)
-    assert chart.evaluate(eye) == pytest.approx(turned, abs=0.02)
+    expect(page.locator(".legend")).to_contain_text("Tension", **WAIT)
+    assert camera(page) == turned != home
+    press(page, "Cut")
+    edge = page.locator(".player").evaluate("root => root.player.scene.edges[0]")
+    page.mouse.click(*np.mean([spot(page, end) for end in edge], axis=0))
+    expect(page.locator(".legend")).to_contain_text("Cut by hand (1)", **WAIT)
     page.close()
 
     saved = visit((tmp_path / "saved.html").as_uri(), wait=False, still=True)

@@ -7,7 +7,6 @@ from mvu_app.downloads.snippet import script
 from mvu_app.features.mvu.tasks import Edit, ModelChoice, edit_arguments
 from mvu_engine import Run, load_dataset
 from mvu_engine.quality import disparity
-from tests.app.conftest import figures
 from tests.app.reading import film, words
 from tests.app.widgets import address
 
@@ -53,7 +52,7 @@ def test_a_tie_holds_two_rows_at_their_distance_until_it_is_undone(open_page, se
 )
 def test_a_bad_edit_is_explained_and_the_others_are_made(open_page, settle, edit, reason):
     app = open_page(**CHAIN, tab="graph", edits=f"{edit},tie-1-10")
-    assert reason in words(app) and figures(app)[0]["data"][-1]["name"] == "Tied by hand (1)"
+    assert reason in words(app) and labels(app)[-1] == "Tied by hand (1)"
     app.button(key="dismiss_button").click()
     assert reason not in words(settle(app)) and address(app)["edits"] == "tie-1-10"
 

@@ -21,8 +21,10 @@ from mvu_engine.graph.shared import Searches
 from mvu_engine.quality import disparity
 from mvu_engine.run import Run
 from mvu_engine.sdp import estimate_cost
+from mvu_engine.viewer.colors import by_value
+from mvu_engine.viewer.packing import unpack
 from tests.app.conftest import figures
-from tests.app.reading import bars, film, numbers, panels, words
+from tests.app.reading import bars, film, panels, viewer, words
 from tests.app.widgets import address
 
 TABS = ("unfolding", "graph", "embedding", "spectrum")
@@ -54,9 +56,9 @@ def test_changing_the_display_never_solves_again(open_page, settle):
 
 
 def test_edges_take_the_colour_of_their_tension(open_page):
-    line = figures(open_page(**SMALL, tab="graph", tension=1))[0]["data"][0]["line"]
+    shown = film(open_page(**SMALL, tab="graph", tension=1))
     tensions = MVU().fit(load_dataset("s_curve", 80).X).tensions_
-    np.testing.assert_allclose(numbers(line["color"])[::3], tensions, atol=1e-3)
+    np.testing.assert_allclose(unpack(shown["edgeShades"]) * 1.0, by_value(tensions).shades, atol=1)
 
 
 def test_the_low_rank_solver_is_named_and_claims_only_what_it_proved(open_page):
@@ -165,7 +167,7 @@ def test_every_tab_obeys_the_metric(open_page, settle, monkeypatch, form):
     assert disparity(pca.transform(rows)[:, :2], shown[linear]) < 1e-8
     shares = bars(open_page(tab="spectrum"))[linear]
     np.testing.assert_allclose(shares[:3], pca.explained_variance_ratio_, atol=1e-6)
-    assert figures(open_page(tab="graph", color="row")) and film(open_page())["steps"]
+    assert film(open_page(tab="graph", color="row"))["legend"] and film(open_page())["steps"]
 
 
 def test_an_upload_that_keeps_neighbours_poorly_is_pointed_to_elastic_mvu(open_page, settle):
@@ -181,17 +183,15 @@ def test_an_upload_that_keeps_neighbours_poorly_is_pointed_to_elastic_mvu(open_p
     assert address(app) == {"data": "upload", "tab": "elastic"}
 
 
-def test_any_column_colours_the_embedding_and_finds_rows_in_it(open_page, settle):
+def test_any_column_colours_the_embedding(open_page, settle):
     table = pd.DataFrame(load_dataset("s_curve", 60).X, columns=list("xyz"))
     table["kind"], table["site"] = ["a", "b"] * 30, ["north"] * 20 + ["<b>south</b>"] * 40
     app = open_page(**SMALL, tab="embedding")
     app.file_uploader[0].set_value(("t.csv", table.to_csv(index=False).encode(), "text/csv"))
     settle(app).selectbox(key="color").set_value("col:site")
-    app.text_input(key="find").set_value("north")
-    traces = figures(settle(app))[0]["data"][:2]
-    lit = {trace["name"]: len(trace["selectedpoints"]) for trace in traces}
-    assert lit == {"north": 20, "&lt;b&gt;south&lt;/b&gt;": 0}
-    assert any("20 rows selected" in said.value for said in app.markdown)
+    assert viewer(settle(app))["view"]["color"] == "col:site"
+    app.selectbox(key="color").set_value("column2")
+    assert viewer(settle(app))["view"]["color"] == "col:y"
     app.toggle(key="explain").set_value(True)
     assert "accounts for" in words(settle(app))
 
@@ -209,4 +209,7 @@ def test_extremes_of_every_control_give_a_picture(open_page, index, name):
         tab = TABS[(index + offset) % len(TABS)]
         app = open_page(data=name, tab=tab, **extreme)
         assert " iterations in " in words(app)
-        assert film(app)["steps"] if tab == "unfolding" else figures(app)[0]["data"]
+        if tab in ("unfolding", "graph"):
+            assert bool(film(app)["steps"]) == (tab == "unfolding")
+        else:
+            assert viewer(app).get("panels") or figures(app)[0]["data"]
