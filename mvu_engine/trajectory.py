@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from sklearn.decomposition import PCA
+import sklearn  # It loads its submodules on first use.
 
 from mvu_engine.quality import align
 from mvu_engine.sdp import Iterate, Step
@@ -124,7 +124,7 @@ class Filming:
 
 def principal_components(X: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """PCA's (n, count) coordinates and each one's share of the variance; zero beyond the rank."""
-    pca = PCA(min(count, *X.shape), random_state=0)
+    pca = sklearn.decomposition.PCA(min(count, *X.shape), random_state=0)
     # Centred here, since PCA's route through the covariance cancels digits far from the origin.
     coordinates = pca.fit_transform(X - X.mean(axis=0))
     return _columns(coordinates, count), _columns(pca.explained_variance_ratio_, count)

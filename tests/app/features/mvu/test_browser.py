@@ -14,7 +14,8 @@ DRAWN = "() => new Promise((done) => requestAnimationFrame(() => requestAnimatio
 
 # A drag that is released in motion, during one slow frame.
 FLICK = """(chart) => {
-  const canvas = chart.querySelector(".gl-container canvas"), { x, y } = canvas.getBoundingClientRect();
+  const canvas = chart.querySelector(".gl-container canvas");
+  const { x, y } = canvas.getBoundingClientRect();
   for (const [type, dx, buttons, pause] of [
     ["mousemove", 0, 0, 0], ["mousedown", 0, 1, 20], ["mousemove", 10, 1, 20],
     ["mousemove", 20, 1, 20], ["mouseup", 20, 0, 100],

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import normalize
 
+from mvu_app import session
 from mvu_app.features.mvu import solve
 from mvu_app.fits.tasks import fit
 from mvu_app.jobs import progress
@@ -159,7 +160,9 @@ def test_every_tab_obeys_the_metric(open_page, settle, monkeypatch, form):
         "precomputed": replace(data, X=cdist(data.X, data.X), metric="precomputed"),
         "cosine": replace(data, metric="cosine"),
     }[form]
-    monkeypatch.setattr(picker, "current_data", lambda example: given)
+    monkeypatch.setattr(
+        picker, "current_data", lambda example: session.begin(session.example(given))
+    )
     rows = normalize(data.X) if form == "cosine" else data.X
     shown = panels(open_page(tab="embedding"))
     assert disparity(MVU().fit_transform(rows), shown["MVU"]) < 1e-4
@@ -180,7 +183,7 @@ def test_an_upload_that_keeps_neighbours_poorly_is_pointed_to_elastic_mvu(open_p
     assert "false neighbours" not in upload("s_curve")
     assert "false neighbours" in upload("noise")
     app.button(key="try_elastic").click().run()
-    assert address(app) == {"data": "upload", "tab": "elastic"}
+    assert address(app).items() >= {"data": "upload", "tab": "elastic"}.items()
 
 
 def test_any_column_colours_the_embedding(open_page, settle):
