@@ -7,6 +7,7 @@ from mvu_app.features.compare import (
     columns_tab,
     exports,
     groups_panel,
+    new_rows,
     own,
     panels,
     results,
@@ -46,6 +47,7 @@ with st.sidebar:
     else:
         wanted = panels.choose(data)
         own_columns = own.choose(data)
+    new_file = new_rows.choose(data) if tab == "side" else None
 
 if not wanted and not own_columns:
     if tab != "sweep":
@@ -65,8 +67,9 @@ else:
         checks = [] if tab == "sweep" else verdict_tab.stability(data, entries)
         if tab == "side":
             groups_panel.progress(session.study())
+        placed = new_rows.place(data, entries, new_file)
     if viewer:
-        selection = side_tab.select(data, entries, truth)
+        selection = side_tab.select(data, entries, truth, new_rows.marks(placed))
 
     with toolbar:
         if viewer:
@@ -92,6 +95,7 @@ else:
     with main:
         if tab == "side":
             side_tab.draw(selection)
+            new_rows.report(placed, entries)
         elif tab == "columns":
             columns_tab.draw(data, entries, explained)
         elif tab == "verdict":

@@ -9,7 +9,7 @@ from mvu_app.features.compare import groups_list, groups_panel
 from mvu_app.ui import controls
 from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
-from mvu_engine.viewer import panels_of
+from mvu_engine.viewer import NewRows, panels_of
 
 KEY = "embeddings"
 _SMALLEST_IMAGE = 8  # pixels along a side
@@ -29,9 +29,13 @@ def choose(data: Dataset, offer_truth: bool) -> tuple[Dataset, bool]:
     return data, truth
 
 
-def select(data: Dataset, results: Mapping[str, Result], truth: bool) -> questions.Selection:
+def select(
+    data: Dataset, results: Mapping[str, Result], truth: bool, new: NewRows | None
+) -> questions.Selection:
     """The panels, with the rows that are selected in them."""
-    return questions.Selection(data, panels_of(data, results, truth=truth))
+    return questions.Selection(
+        data, panels_of(data, results, truth=truth, new_rows=new), new_rows=new
+    )
 
 
 def draw(selection: questions.Selection) -> None:
