@@ -17,7 +17,7 @@ from mvu_engine import wording
 from mvu_engine.datasets import Dataset
 from mvu_engine.datasets.dataset import TABLE
 from mvu_engine.limits import METRICS
-from mvu_engine.tables import formats, limits
+from mvu_engine.tables import Preparation, formats, limits
 
 _CHOSEN_METRICS = set(METRICS) - {"precomputed"}
 LENT = "upload_lent"
@@ -206,9 +206,11 @@ def _outcome(upload: Upload) -> str:
     if data is None:
         assert table is not None
         return text.markdown(table.summary)
-    n_rows, n_features = data.X.shape
-    features = wording.count(n_features, "feature")
-    if data.metric == "precomputed":
+    n_rows, steps = data.n_rows, data.source if isinstance(data.source, Preparation) else None
+    features = wording.count(steps.n_values if steps else data.X.shape[1], "feature")
+    if steps and steps.text:
+        outcome = f"{n_rows:,} texts"
+    elif data.metric == "precomputed":
         outcome = f"{table.dialect.layout if table else 'distances'} among {n_rows:,} samples"
     elif data.image_shape:
         outcome = f"{n_rows:,} images of {data.image_shape[1]} × {data.image_shape[0]} pixels"
@@ -216,8 +218,10 @@ def _outcome(upload: Upload) -> str:
         outcome = f"{n_rows:,} samples in columns, {features}"
     else:
         outcome = f"{n_rows:,} rows, {features}"
-    if getattr(data.source, "scaling", "none") != "none":
-        outcome += ", scaled"
+    if steps and not steps.text:
+        outcome += {"none": "", "counts": ", as counts"}.get(steps.transform, ", transformed")
+        outcome += ", scaled" * (steps.scaling != "none")
+        outcome += f", reduced to {data.X.shape[1]:,}" * (data.X.shape[1] < steps.n_values)
     if table and (n_lost := len(table) - n_rows):
         outcome += f". **{wording.count(n_lost, 'row')} left out**"
     return outcome
