@@ -9,7 +9,6 @@ import io
 import json
 import re
 import warnings
-from importlib import import_module
 from operator import attrgetter
 from pathlib import Path
 
@@ -17,36 +16,35 @@ import mvu_engine
 from mvu_app.command import main
 
 RECORD = Path(__file__).with_name("surface.json")
-# Paths that the docs or the downloaded scripts show, beside the names in each __all__.
+ROOT = Path(__file__).resolve().parents[2]
+# What the docs and the downloaded scripts use without importing it by name.
 SHOWN = [
-    "mvu_app.command:main",
-    "mvu_engine.datasets.walk:image_walk",
-    "mvu_engine.graph.short_circuits:likely_short_circuits",
-    "mvu_engine.out_of_sample.holdout:align_refit",
-    "mvu_engine.out_of_sample.holdout:example_rows",
-    "mvu_engine.out_of_sample.holdout:held_out_rows",
-    "mvu_engine.out_of_sample.holdout:merged",
-    "mvu_engine.registry:Method",
-    "mvu_engine.comparison:Result",
-    "mvu_engine.spectral.inspection:kernel_alignment",
-    "mvu_engine.spectral.inspection:manifold_order",
-    "mvu_engine.unfolding.base:Unfolder",
-    "mvu_engine.unfolding.base:Unfolder._graph",
-    "mvu_engine.unfolding.base:Unfolder._problem",
+    "mvu_engine.explain:check_stability",
+    "mvu_engine.unfolding.supervised.evaluation:equal_bands",
 ]
-COMMANDS = ["", "embed", "compare"]
+COMMANDS = ["", "embed", "compare", "open", "place"]
 
 
 def resolve(path):
     module, name = path.split(":")
-    return attrgetter(name)(import_module(module))
+    return attrgetter(name)(__import__(module, fromlist=[name.partition(".")[0]]))
+
+
+def imported_paths():
+    """Every name of the engine that an example in the docs or a downloaded script imports."""
+    statement = r"from (mvu_engine[\w.]*) import ([\w, ]+)"
+    docs = [(page, statement) for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))]
+    scripts = [(module, f'"{statement}') for module in ROOT.glob("mvu_app/**/*.py")]
+    for file, pattern in (*docs, *scripts):
+        for module, names in re.findall(pattern, file.read_text("utf-8")):
+            yield from (f"{module}:{name.strip()}" for name in names.split(","))
 
 
 def public_paths():
     """What `mvu_engine` exports, what the docs and downloaded scripts import, and all released."""
     yield from json.loads(RECORD.read_text("utf-8"))["names"]
     yield from (f"mvu_engine:{name}" for name in mvu_engine.__all__)
-    yield from SHOWN
+    yield from (*imported_paths(), *SHOWN)
 
 
 def arguments(function):

@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from mvu_app.shell.lessons import LESSONS
+from tests.app.reading import viewer_settings
 from tests.app.widgets import controls, options
 
 SMALL = "data=s_curve&n=30&noise=0.1&seed=2&sampling=random"
@@ -35,6 +36,8 @@ LINKS = [
     "compare?tab=verdict&methods=pca&stability=1",
     "compare?tab=shepard&methods=pca&log=1&space=data",
     "compare?tab=sweep&method=isomap&ks=4,5&measure=continuity",
+    "compare?tab=side&methods=pca,isomap:k=4,isomap:k=8&panel=3",
+    "compare?tab=sweep&method=diffusion&setting=t&values=1,4",
     "supervised?tab=all&data=iris&k=5&isometry=at_most&held=30&split=1&alpha=1",
     "supervised?tab=one&data=iris&method=colored",
     "supervised?tab=one&data=iris&method=within_class&printed=1&apart=10",
@@ -112,7 +115,10 @@ def test_a_link_sets_its_controls(open_page, link):
     # An unknown tab would fall back to the first.
     is_first = app.session_state["tab"] == app.tabs[0].label
     assert is_first == (own.pop("tab") == FIRST_TABS[page])
-    assert {name: as_text(found[name].value) for name in own} == own
+    shown = viewer_settings(app) | {
+        name: as_text(found[name].value) for name in own if name in found
+    }
+    assert {name: shown[name] for name in own} == own
     for name, released in CHOICES[page].items():
         if name in found and not (name == "solver" and "isometry" in own):
             assert set(released.split()) <= set(options(found[name])), name

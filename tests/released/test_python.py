@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from importlib import import_module
+from inspect import ismodule
 
 import pytest
 
@@ -51,10 +52,16 @@ def test_a_released_name_keeps_its_arguments_and_members(path):
             assert set(old) <= set(now[part]), part
 
 
+def test_whatever_is_public_is_on_record():
+    assert set(surface.public_paths()) <= set(RELEASED["names"]), "python -m tests.released.surface"
+
+
 def test_released_names_are_still_exported():
     for module, name in (path.split(":") for path in RELEASED["names"]):
         exported = getattr(import_module(module), "__all__", None)
-        assert exported is None or name in exported, (module, name)
+        assert (
+            exported is None or name in exported or ismodule(surface.resolve(f"{module}:{name}"))
+        ), (module, name)
 
 
 @pytest.mark.parametrize(("old", "new"), MOVED_MODULES.items())
