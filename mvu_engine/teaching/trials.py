@@ -8,10 +8,13 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from mvu_engine.errors import InputError
+from mvu_engine.released import moved_names
 from mvu_engine.transduction.classifier import TransductiveSVC, check_labels
 from mvu_engine.transduction.kernels import gram_matrices, normalized
 from mvu_engine.transduction.margin import fit_svm
 from mvu_engine.validation import check_count
+
+__getattr__ = moved_names(__name__, sample_rows="labels")
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ def test_the_methods_paragraph_names_every_setting_and_its_sources(pytestconfig)
     for part in (
         "49 of the 50 rows",
         '4 features ("a", "b", "c", "d")',
-        "standardised",
+        "scaled to mean 0 and variance 1",
         "MVU (Weinberger and Saul, 2006) was run in 2 dimensions, with k = 5, edge lengths soft",
         "with k = 10, t = 4 and α = 1",
         f"NumPy {np.__version__}",
