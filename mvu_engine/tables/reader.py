@@ -131,7 +131,7 @@ def read_table(
         source.dialect, missing_values=gaps, missing_codes=numbers, schema=schema
     )
     with _with_doubts(source.notes):
-        source, cells = _by_sample(source, layout, header_line, decimal)
+        source, cells = _by_sample(source, layout, header_line, decimal, totals)
         region = find_region(source, cells, header_line, totals)
     if expanded := with_entries(source, cells, region):
         source, cells, region = _whole(expanded)
@@ -227,7 +227,7 @@ def _whole(source: Source) -> tuple[Source, Cells, Region]:
 
 
 def _by_sample(
-    source: Source, layout: str, header_line: int | str | None, decimal: str | None
+    source: Source, layout: str, header_line: int | str | None, decimal: str | None, totals: str
 ) -> tuple[Source, Cells]:
     """The source with a row for each sample, and what its cells hold."""
     source, cells = _classified(source)
@@ -254,7 +254,7 @@ def _by_sample(
         if source.titles is not None or not (why := orientation.evidence(source.grid, cells)):
             return source, cells
         source.notes.append(why)
-    return _classified(orientation.transposed(source, cells, header_line))
+    return _classified(orientation.transposed(source, cells, header_line, totals))
 
 
 def _split_again(source: Source, cells: Cells) -> Source | None:

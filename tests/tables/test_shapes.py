@@ -44,6 +44,10 @@ def test_each_column_of_a_long_table_can_be_chosen():
     assert "Name them" in refusal(csv(WIDE), layout="long")[0]
 
 
+def test_another_kind_of_space_makes_no_further_sample():
+    assert pivot_of(csv(LONG).replace(b"site 3", "site\xa03".encode(), 1)).shape == WIDE.shape
+
+
 def test_a_further_key_makes_more_samples():
     years = [LONG.assign(year=year, value=LONG["value"] + year) for year in (2020, 2021)]
     found = pivot_of(csv(pd.concat(years)))
@@ -120,6 +124,24 @@ def test_columns_that_describe_features_are_no_samples(frame, save):
     assert table.dialect.layout == "columns" or {"layout": "columns"} in switches(table.doubts)
     found = pivot_of(save(frame), layout="columns")
     assert_wide(found, frame[COUNTS.columns].T)
+
+
+@given(st.permutations(range(16)))
+def test_the_order_of_the_columns_does_not_matter(order):
+    frame = beside(COUNTS, PLACES).reset_index().iloc[:, list(order)]
+    assert_wide(pivot_of(csv(frame)), COUNTS.T)
+
+
+def test_a_gene_with_an_odd_name_stays_a_feature():
+    for matrix in (COUNTS, LEVELS):
+        frame = matrix.set_axis(["ACTB", *(f"ENSG{at}" for at in range(39))])
+        assert_wide(pivot_of(frame, layout="columns"), frame.T)
+
+
+def test_a_total_below_the_genes_is_no_feature():
+    raw = csv(pd.concat([COUNTS, COUNTS.sum().to_frame("Total").T]), index=True)
+    assert_wide(pivot_of(raw, layout="columns"), COUNTS.T)
+    assert "Total" in pivot_of(raw, layout="columns", totals="keep")
 
 
 def test_results_for_each_gene_stay_rows():

@@ -1,6 +1,7 @@
 """Long tables: each row has a sample, a variable and one value."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,6 +9,8 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from mvu_engine import wording
 from mvu_engine.errors import InputError
@@ -135,13 +138,19 @@ class _Keys:
         joint = np.zeros(len(self.table), dtype=np.int64)
         for at in columns:
             if at not in self._codes:
-                texts = self.table.grid.column(
-                    self.table.layout.rows, self.table.layout.columns[at]
-                )
-                self._codes[at] = texts.dictionary_encode().indices.to_numpy().astype(np.int64)
+                self._codes[at] = self._encoded(at)
             own = self._codes[at]
             joint = own if len(columns) == 1 else pd.factorize(joint * (own.max() + 1) + own)[0]
         return joint
+
+    def _encoded(self, at: int) -> np.ndarray:
+        """Names that differ only in their kind of space or of accent are one."""
+        region = self.table.layout
+        texts = self.table.grid.column(region.rows, region.columns[at]).dictionary_encode()
+        plain = pc.replace_substring_regex(texts.dictionary, r"[\s\pZ]+", " ")
+        if not pc.all(pc.string_is_ascii(plain)).as_py():
+            plain = pa.array([unicodedata.normalize("NFC", text) for text in plain.tolist()])
+        return plain.dictionary_encode().indices.take(texts.indices).to_numpy().astype(np.int64)
 
     def count(self, columns: Sequence[int]) -> int:
         return int(self.codes(columns).max()) + 1

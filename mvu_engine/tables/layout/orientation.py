@@ -11,6 +11,7 @@ from mvu_engine.errors import InputError
 from mvu_engine.tables import limits, titles
 from mvu_engine.tables.cells import BLANK, CODE, TEXT, WHOLE, Cells
 from mvu_engine.tables.grid import Grid, from_texts, side_by_side
+from mvu_engine.tables.layout.non_data_rows import without_totals
 from mvu_engine.tables.source import Source
 from mvu_engine.tables.table import Table
 
@@ -87,8 +88,10 @@ def _row_of_classes(grid: Grid, cells: Cells, rows: np.ndarray) -> str | None:
 def _described_features(grid: Grid, cells: Cells, rows: np.ndarray) -> str | None:
     """Genes with their place or length, and then like measurements under like titles."""
     header = grid.row(rows[0])
-    described = [title for title in header[1:30] if titles.describes_features(title)]
-    if not _GENE.search(header[0]) or len(described) < 2 or len(rows) < 10:
+    ends = dict.fromkeys(header[:30] + header[-10:])
+    described = [it for it in ends if titles.describes_features(it) and not _GENES.fullmatch(it)]
+    of_genes = _GENE.search(header[0]) or any(map(_GENES.fullmatch, ends))
+    if len(described) < (2 if of_genes else 3) or len(rows) < 10:
         return None
     samples = _sample_columns(cells, rows[1:], header)
     if len(samples) < 4:
@@ -123,7 +126,7 @@ def hint(table: Table) -> list[str]:
     return [wording.Guess(said, _AS_COLUMNS)] if n_numeric > n or table.names else []
 
 
-def transposed(source: Source, cells: Cells, header_line: int | str | None) -> Source:
+def transposed(source: Source, cells: Cells, header_line: int | str | None, totals: str) -> Source:
     """The source with a row for each sample. The columns that describe features are left out."""
     grid, notes = source.grid, source.notes.copy()
     rows = np.arange(len(grid.lines)) if source.titles else _table_rows(grid, cells)
@@ -134,6 +137,8 @@ def transposed(source: Source, cells: Cells, header_line: int | str | None) -> S
     limits.check_shape(grid.width, len(rows))
     if len(skipped := np.setdiff1d(np.flatnonzero(cells.kinds.any(axis=1)), rows)):
         notes.append(f"Skipped as titles or remarks: {grid.where(skipped)}.")
+    body = rows[1:][(cells.kinds[rows[1:]] >= CODE).any(axis=1)] if not source.titles else rows[:0]
+    rows = np.setdiff1d(rows, np.setdiff1d(body, without_totals(grid, cells, body, totals, notes)))
     header, is_text = source.titles, cells.kinds[rows] == TEXT
     # R's write.table leaves out the corner.
     if not header and grid.n_fields[rows[0]] + 1 == grid.n_fields[rows[1:]].min() == grid.width:
@@ -149,7 +154,7 @@ def transposed(source: Source, cells: Cells, header_line: int | str | None) -> S
     others = np.setdiff1d(np.flatnonzero(cells.kinds[rows].any(axis=0)), samples)
     if not len(samples):
         raise InputError("The table has no column of numbers that could be a sample.")
-    names, used = _feature_names(grid, rows, others, is_text)
+    names, used = _feature_names(grid, rows, others, is_text, seen)
     if unused := [seen[at] or f"column{at + 1}" for at in others if at not in used]:
         notes.append(f"Left out, since they describe the features: {wording.names(unused)}.")
     turned, uses = grid.transposed(rows, samples), {}
@@ -187,14 +192,18 @@ def _sample_columns(cells: Cells, body: np.ndarray, header: list[str]) -> np.nda
     numeric[0] &= not (is_corner or (has_titles and not header[0]))
     runs = [list(run) for is_in, run in groupby(range(len(numeric)), numeric.__getitem__) if is_in]
     longest = max(map(len, runs), default=0)
-    return np.array([at for run in runs if len(run) > longest / 3 for at in run], dtype=int)
+    main = {at for run in runs if len(run) > longest / 3 for at in run}
+    stems = {titles.stem(header[at]) for at in main}
+    alike = (at for run in runs for at in run if at in main or titles.stem(header[at]) in stems)
+    return np.fromiter(alike, dtype=int)
 
 
 def _feature_names(
-    grid: Grid, rows: np.ndarray, others: np.ndarray, is_text: np.ndarray
+    grid: Grid, rows: np.ndarray, others: np.ndarray, is_text: np.ndarray, header: list[str]
 ) -> tuple[list[str], list[int]]:
     """A title for each row, and the columns that they come from: the first that tell rows apart."""
     tried = sorted(others[:10].tolist(), key=lambda at: at > 0 and is_text[:, at].mean() < 0.5)
+    tried.sort(key=lambda at: not _GENES.fullmatch(header[at]))
     texts = {at: grid.column(rows, at).tolist() for at in tried}
     if not texts:
         return [""] * len(rows), []

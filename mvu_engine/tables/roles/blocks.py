@@ -157,14 +157,9 @@ def _series(columns: Columns, features: list[int]) -> _Block:
     kinds = {stems[at] for at in block}
     is_long = len(block) >= max(_LONG_SERIES * len(kinds), 4 * (len(features) - len(block)))
     is_plain = is_long and not any(map(_ANY_STEM.fullmatch, kinds))
-    # Among gene names, such as ACTB after gene1 to gene200, the values are alike.
-    beside = sorted(set(features) - set(block))
-    if (
-        beside
-        and columns.whole[features].all()
-        and not any(_describes(columns, at) for at in beside)
-    ):
-        is_plain &= bool(np.all(columns.lowest[beside] > np.max(columns.lowest[block])))
+    # Among counts or genes, an odd title such as ACTB after gene1 to gene200 is one more of them.
+    if columns.whole[features].all() or table.dialect.layout == "columns":
+        is_plain &= any(_describes(columns, at) for at in set(features) - set(block))
     return (block, "one series", is_plain) if is_plain or len(kinds) == 1 else _NONE
 
 
