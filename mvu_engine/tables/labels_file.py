@@ -221,7 +221,8 @@ def _header_above(grid: Grid, rows: np.ndarray) -> list[str] | None:
 
 
 def _remarks(match: _Match) -> list[str]:
-    own, names, notes = match.own.names, match.key.names, []
+    own, names = match.own.names, match.key.names
+    notes: list[str] = []
     pairs = ((own[at], names[row]) for at, row in enumerate(match.rows) if row >= 0)
     if respelt := next((pair for pair in pairs if pair[0] != pair[1]), None):
         ours, theirs = map(wording.quote, respelt)

@@ -30,10 +30,13 @@ _OF_SAMPLES = re.compile(
     r"time|timepoint|latitude|longitude|lat|lon|site|label|class|group|treatment|replicate)( \w+)?"
 )
 _OF_FEATURES = re.compile(
-    r"(row |gene |\w+ )?(id|chr|chrom|chromosome|start|end|stop|strand|length|len|pos|position|"
-    r"m z|mz|rt|retention time|mass|mw|gc|entrez|geneid|wavelength|wavenumber)( \w+)?"
+    r"((row|gene|feature|peak|probe|protein|transcript|entrez|chrom|tx|average|effective) )?"
+    r"(id|chr|chrom|chromosome|start|end|stop|strand|length|len|pos|position|m z|mz|rt|"
+    r"retention time|mass|mw|gc|entrez|geneid|wavelength|wavenumber)"
+    r"( (id|pos|position|min|s|sec|nm|bp|k?da|content))?"
     r"|base mean|log2? ?(fc|fold change)|p ?(adj|val(ue)?)|fdr|total|sum|mean"
 )
+_NUMBERING = re.compile(r"-?\d+(?:[._,]\d+)*")
 _COORDINATE = re.compile(r"(?:(.+) )?dim([1-9]\d*)(_\d+)?")
 
 
@@ -67,7 +70,7 @@ def unit_of(title: str) -> str | None:
 
 def stem(title: str) -> str:
     """The title with # for its numbers, which is the same for a whole series: wl1100, wl1112."""
-    return re.sub(r"-?\d+([._,]\d+)*", "#", title)
+    return _NUMBERING.sub("#", title)
 
 
 def describes_samples(title: str) -> bool:
@@ -75,9 +78,8 @@ def describes_samples(title: str) -> bool:
 
 
 def describes_features(title: str) -> bool:
-    """Such as "Length", but not a sample called "start 1"."""
-    parts = words(title)
-    return bool(_OF_FEATURES.fullmatch(" ".join(parts))) and not parts[-1].isdecimal()
+    """Such as "Length" or "RT (min)", but not a sample called "pos A"."""
+    return _OF_FEATURES.fullmatch(" ".join(words(title))) is not None
 
 
 def coordinates(columns: Sequence[str]) -> dict[str, list[int]]:

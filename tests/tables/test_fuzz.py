@@ -56,9 +56,9 @@ def damaged(raw, rng):
     return raw
 
 
-def use(raw):
+def use(raw, **reading):
     with suppress(InputError):
-        table = read_table(raw)
+        table = read_table(raw, **reading)
         assert table.frame.shape == (len(table), len(table.columns))
         prepared = prepare(table, label=table.label, names=table.names)
         assert prepared.dataset.n_rows == len(prepared.rows)
@@ -70,3 +70,19 @@ def use(raw):
 def test_a_damaged_file_gives_a_table_or_a_message(name):
     for seed in range(ROUNDS // 3 if name in COSTLY else ROUNDS):
         use(damaged((FILES | COSTLY)[name], random.Random(f"{name} {seed}")))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layout", ["auto", "columns", "long"])
+def test_any_cells_in_any_layout_give_a_table_or_a_message(layout):
+    cells = ["", "1", "2", "9", "0.5", "3 e", "a", "b", '"', "NA", "gene", "value", "dim1", "Total"]
+    for seed in range(8 * ROUNDS):
+        rng = random.Random(seed)
+
+        def text(rng=rng):
+            pools = [rng.sample(cells, rng.randint(1, 5)) for _ in range(rng.randint(1, 8))]
+            rows = [[rng.choice(it) for it in pools] for _ in range(rng.choice((1, 2, 4, 14, 30)))]
+            rows.insert(0, rng.choices(cells, k=len(pools)))
+            return "\n".join(",".join(row[: rng.choice((1, *[9] * 20))]) for row in rows).encode()
+
+        use(text(), layout=layout, labels=text() if seed % 4 == 0 else None)

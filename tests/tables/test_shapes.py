@@ -144,6 +144,11 @@ def test_a_total_below_the_genes_is_no_feature():
     assert "Total" in pivot_of(raw, layout="columns", totals="keep")
 
 
+def test_samples_whose_titles_only_resemble_a_description():
+    frame = COUNTS.rename(columns={"lib0": "pos A", "lib1": "heat start", "lib11": "RT b"})
+    assert_wide(pivot_of(frame, layout="columns"), frame.T)
+
+
 def test_results_for_each_gene_stay_rows():
     results = pd.DataFrame(random(40, 4), GENES, ["effect", "se", "z", "fit"])
     assert len(read_table(csv(beside(results, PLACES), index=True))) == 40

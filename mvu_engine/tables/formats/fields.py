@@ -44,7 +44,7 @@ class Marks:
             f"{wording.lines(self.suspect)}.",
             _AS_TEXT,
         )
-        return [stray] * bool(self.stray) + [suspect] * bool(self.suspect)
+        return [note for note, lines in ((stray, self.stray), (suspect, self.suspect)) if lines]
 
 
 def records(

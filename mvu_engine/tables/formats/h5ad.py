@@ -99,7 +99,8 @@ class _Reader:
     def matrix(self, node: Any) -> Any:
         if isinstance(node, self.h5py.Dataset):
             return self.array(node)
-        limits.check_sparse_shape(*_shape(node), self.child(node, "data").size)
+        n_rows, n_columns = _shape(node)
+        limits.check_sparse_shape(n_rows, n_columns, self.child(node, "data").size)
         kind = node.attrs.get("encoding-type") or node.attrs["h5sparse_format"]
         parts = tuple(self.array(self.child(node, it)) for it in ("data", "indices", "indptr"))
         return (sparse.csc_array if "csc" in str(kind) else sparse.csr_array)(parts, _shape(node))

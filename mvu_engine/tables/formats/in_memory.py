@@ -36,5 +36,5 @@ def read(data: Any, options: ReadOptions) -> Source:
         source = from_frame(pd.DataFrame(array).infer_objects(), "array")
         return replace(source, titles=[""] * source.grid.width)
     if isinstance(array, np.ma.MaskedArray) and array.dtype.kind in "biuf":
-        array = array.astype(np.result_type(array, np.float32)).filled(np.nan)
+        array = np.ma.filled(array.astype(np.result_type(array, np.float32)), np.nan)
     return from_matrix(array.copy() if array.dtype.names else np.array(array), "array", options)

@@ -32,7 +32,7 @@ def read(text: bytes, options: ReadOptions) -> Source | None:
         where = f" on line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(f"This JSON file has a mistake{where}. Mend it, or save CSV.") from error
     with damaged("JSON file"):
-        data = documents[0] if len(documents) == 1 else documents
+        data: Any = documents[0] if len(documents) == 1 else documents
         notes: list[str] = []
         if is_nested := _is_object_of_objects(data):
             by_pandas = re.match(rb'\{"[^"]*":\{"', text) is not None

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from dataclasses import replace
+from typing import IO, cast
 
 from mvu_engine import wording
 from mvu_engine.errors import InputError
@@ -43,8 +44,8 @@ def read(raw: bytes, options: ReadOptions) -> Source | None:
         layout, sheets = "columns" if by_column else "rows", tuple(folders) * (len(folders) > 1)
         dialect = Dialect("Matrix Market", sheet=name, sheets=sheets, layout=layout)
         about = Source(from_texts([row[0] for row in samples]), dialect, ["barcode"])
-        lists = wording.names([part.rpartition("/")[2] for part in folders[name]])
-        notes.append(f"The names of the samples and the features come from {lists}.")
+        parts = wording.names([part.rpartition("/")[2] for part in folders[name]])
+        notes.append(f"The names of the samples and the features come from {parts}.")
         source = annotated(matrix.T if by_column else matrix, dialect, titles, about, notes)
         labels = [part for part in names if zip_archive.LABELS.search(part)]
         return replace(source, labels_file=_content(archive, labels[0]) if labels else None)
@@ -67,7 +68,8 @@ def _lists(matrix: str, names: list[str]) -> list[str]:
 def _content(archive: zipfile.ZipFile, name: str) -> bytes:
     content = limits.read_within_limit(archive.open(name), "MB when unpacked")
     if content.startswith(b"\x1f\x8b"):
-        return limits.read_within_limit(gzip.open(io.BytesIO(content)), "MB when unpacked")
+        with gzip.open(io.BytesIO(content)) as stream:
+            return limits.read_within_limit(cast("IO[bytes]", stream), "MB when unpacked")
     return content
 
 

@@ -70,19 +70,18 @@ def pivoted(table: Table, wishes: Wishes, asked: bool, notes: list[str]) -> Sour
             )
         return None
     samples, variables = found
-    names = LongColumns(
-        *(tuple(table.columns[at] for at in it) for it in found),
-        table.columns[value],
-        tuple(table.columns),
-    )
+    own, others = (tuple(table.columns[at] for at in it) for it in found)
+    names = LongColumns(own, others, table.columns[value], tuple(table.columns))
     is_repeated = keys.count([*samples, *variables]) < len(table)
     if not asked:
         are_named = _is_called(table, value, _VALUE) and _is_called(table, variables[0], _VARIABLE)
         numbers = set(table.features) - {names.value}
         fill = len(table) / (keys.count(samples) * keys.count(variables))
         n_repeats = len(table) / keys.count([*samples, *variables])
-        others = numbers - {*names.samples, *names.variables}
-        if not are_named and (fill < 0.5 or others or n_repeats > 4 or table.n_distinct(value) < 4):
+        further = numbers - {*names.samples, *names.variables}
+        if not are_named and (
+            fill < 0.5 or further or n_repeats > 4 or table.n_distinct(value) < 4
+        ):
             return None
         if is_repeated or (not are_named and (numbers or keys.count(variables) < 3)):
             said = f"Each row was taken as a sample, but the table may be long: {_roles(names)}."
@@ -208,7 +207,7 @@ class _Keys:
     def _merit(self, columns: list[int]) -> tuple[int, float, int]:
         size = np.prod([float(self.count([at])) for at in columns])
         n_worded = sum(not self.table.numeric[at] for at in columns)
-        return self.count(columns), -size, n_worded
+        return self.count(columns), -float(size), n_worded
 
     def _like_variable(self, at: int) -> tuple[bool, bool, bool, int]:
         called = (_is_called(self.table, at, it) for it in (_VARIABLE, _SAMPLE, _MOMENT))
@@ -242,7 +241,7 @@ def _arranged(
         f"The table is long, with {_roles(names)}. Its {len(table):,} rows were arranged as "
         f"{wording.count(n, 'sample')} by {wording.count(d, 'variable')}."
     )
-    switches = {
+    switches: wording.Switches = {
         "Swap samples and variables": {"layout": "long", **swapped},
         "Take rows as samples": {"layout": "rows"},
     }

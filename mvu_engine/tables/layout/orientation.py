@@ -36,7 +36,8 @@ def evidence(grid: Grid, cells: Cells) -> str | None:
     """Why the samples must be in the columns, as a note. None if they may be in the rows."""
     if grid.width < 4 or len(grid.lines) > limits.MAX_COLUMNS:
         return None
-    rows = _table_rows(grid, cells)
+    if len(rows := _table_rows(grid, cells)) < 2:
+        return None
     reason = _row_of_classes(grid, cells, rows) or _described_features(grid, cells, rows)
     said = f"Each column was taken as a sample, since {reason}."
     return wording.Doubt(said, _AS_ROWS) if reason else None

@@ -119,7 +119,7 @@ def _questionnaire(columns: Columns, features: list[int]) -> _Block:
     table = columns.table
     scales: dict[int, tuple[float, float]] = {}
     some = columns.values[:: 1 + len(table) // 500]
-    if len(features) > 2000 or not all(columns.words[at] for at in features):
+    if len(features) > 600 or not all(columns.words[at] for at in features):
         return _NONE
     for at in (at for at in features if columns.whole[at] and columns.lowest[at] <= 5):
         values, counts = np.unique(some[np.isfinite(some[:, at]), at], return_counts=True)
