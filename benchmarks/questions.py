@@ -3,7 +3,8 @@
     python -m benchmarks.questions [--rows 20000] [--methods pca,laplacian,landmark] [CASE ...]
 
 Each time runs from the action until the answer is painted, and is the median of three. The worker
-processes should do no work: they would be solving again.
+processes should do no work: they would be solving again. `benchmarks.viewer` times what the
+browser answers by itself.
 """
 
 import argparse
@@ -20,9 +21,7 @@ import psutil
 from tests.app.driving import Visitor, chromium, control, serve, settle
 
 REPEATS = 3
-_PLOT = "document.querySelector('.st-key-embeddings .js-plotly-plot')"
 _PAINTED = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
-_IDLE = "document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'"
 
 Action = Callable[[], object]
 
@@ -54,37 +53,22 @@ def in_turn(*steps: Action) -> Action:
 
 
 def clear(page: Any) -> None:
-    if control(page, "clear_selection").count():
-        control(page, "clear_selection").get_by_role("button").click()
-        until_said(page, "Click a point")
+    if page.locator(".clear").is_visible():
+        page.locator(".clear").click()
+        control(page, "answer").wait_for(state="detached")
     settle(page)
-
-
-def color(page: Any, turn: int) -> Action:
-    column, value = (("island", "North"), ("sex", "male"))[turn % 2]
-    box = control(page, "color").get_by_role("combobox")
-    box.click()
-    box.fill(column)
-    page.get_by_role("option", name=column, exact=True).wait_for()
-    shown = f"{_PLOT}?._fullData?.some((trace) => trace.name === {value!r})"
-    return in_turn(lambda: box.press("Enter"), lambda: until(page, shown))
 
 
 def find(page: Any, turn: int) -> Action:
     clear(page)
-    box = control(page, "find").locator("input")
+    box = page.get_by_label("Find rows")
     box.fill(f"bird{turn + 17}")
-    marked = f"{_PLOT}?._fullData?.some((trace) => trace.mode === 'lines')"
-    return in_turn(
-        lambda: box.press("Enter"),
-        lambda: until(page, marked),
-        lambda: until_said(page, "Lines lead"),
-    )
+    return in_turn(lambda: box.press("Enter"), lambda: until_said(page, "Lines lead"))
 
 
 def explain(page: Any, turn: int) -> Action:
     clear(page)
-    box = control(page, "embeddings").locator(".nsewdrag").first.bounding_box()
+    box = page.locator(".dots").first.bounding_box()
     left, top, bottom = box["x"] + 2, box["y"] + 2, box["y"] + box["height"] - 2
     right = left + box["width"] * (0.4 + 0.03 * turn)
     page.mouse.move(right, top)
@@ -92,12 +76,6 @@ def explain(page: Any, turn: int) -> Action:
     for x, y in ((left, top), (left, bottom), (right, bottom)):
         page.mouse.move(x, y)
     return in_turn(page.mouse.up, lambda: until_said(page, "rows selected"))
-
-
-def explain_and_light(page: Any, turn: int) -> Action:
-    """Until the selection is lit in every panel, too."""
-    lit = f"{_PLOT}?.data?.some((trace) => trace.meta && trace.selectedpoints?.length)"
-    return in_turn(explain(page, turn), lambda: until(page, f"{lit} && {_IDLE}"))
 
 
 def download(key: str) -> Callable[[Any, int], Action]:
@@ -117,10 +95,8 @@ def download(key: str) -> Callable[[Any, int], Action]:
 
 
 CASES = {
-    "color": color,
     "find": find,
     "explain": explain,
-    "light": explain_and_light,
     "rows": download("download_selection"),
     "report": download("download_report"),
 }
@@ -148,7 +124,7 @@ def main() -> None:
         page = Visitor(browser).open(f"{address}/compare?n=25&methods={options.methods}")
         file = {"name": "birds.csv", "mimeType": "text/csv", "buffer": table(options.rows)}
         page.locator("input[type=file]").set_input_files(file)
-        page.get_by_text("rows drawn" if options.rows > 10_000 else "features").first.wait_for()
+        page.locator(".status", has_text=f"{options.rows:,} rows").wait_for()
         settle(page)
         print("| Case | Seconds | CPU seconds: server | workers | browser |")
         print("|---|---|---|---|---|")

@@ -27,7 +27,6 @@ MAX_DRAWN = 20_000
 """Rows drawn in one figure. Beyond this a fixed random sample is drawn, and the figure says so."""
 MAX_SVG = 3_000
 """Points drawn without WebGL, of which a page can hold only about eight 2-D charts."""
-_ALWAYS_DRAWN = 500  # A selection of up to this many rows joins the sample.
 _LEGEND_LINE = 70  # letters in a legend that fits on one line under the panels
 CAMERA = {"eye": {"x": 0.42, "y": -1.62, "z": 0.5}}
 
@@ -92,14 +91,10 @@ def point_traces(
     names: ArrayLike | None = None,
     *,
     rows: NDArray[np.intp] | None = None,
-    selected: ArrayLike | None = None,
     legend: bool = True,
     webgl: bool | None = None,
 ) -> list[Any]:
-    """Markers for `rows` of Y, (n, 1 to 3): one trace, or one for each class.
-
-    Rows in `selected` stand out from the others (2-D only).
-    """
+    """Markers for `rows` of Y, (n, 1 to 3): one trace, or one for each class."""
     points = np.asarray(Y, dtype=float)
     if points.shape[1] == 1:
         points = np.column_stack([points, np.zeros(len(points))])
@@ -120,10 +115,6 @@ def point_traces(
         )
         trace.hoverinfo = "text+name" if trace.name else "text"
         trace.hoverlabel.namelength = -1
-        if selected is not None and np.size(selected) and not solid:
-            trace.selectedpoints = np.flatnonzero(np.isin(members, selected)).tolist()
-            # Thousands of faint points pile up to full strength, so they lose their colour too.
-            trace.unselected.marker = {"opacity": 0.12, "color": theme.GREY if webgl else None}
         traces.append(trace)
     return traces
 
@@ -145,7 +136,6 @@ def embedding_grid(
     names: ArrayLike | None = None,
     *,
     columns: int = 3,
-    selected: ArrayLike | None = None,
     height: int | None = None,
 ) -> go.Figure:
     """Small multiples of the same rows in one figure, titled by their keys (escaped here).
@@ -170,15 +160,13 @@ def embedding_grid(
     n_rows = max(len(Y) for Y in panels.values())
     limit = max(MAX_DRAWN // len(panels), 2_000)
     webgl = min(n_rows, limit) * len(panels) > MAX_SVG
-    few = np.asarray(() if selected is None or np.size(selected) > _ALWAYS_DRAWN else selected, int)
     for index, (title, Y) in enumerate(panels.items()):
         row, col = index // columns + 1, index % columns + 1
         traces = point_traces(
             Y,
             color.get(title) if isinstance(color, Mapping) else color,
             names,
-            rows=np.union1d(drawn_rows(len(Y), limit), few[few < len(Y)]),
-            selected=selected,
+            rows=drawn_rows(len(Y), limit),
             legend=index == 0,
             webgl=webgl,
         )

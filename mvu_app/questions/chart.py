@@ -91,7 +91,8 @@ def _feed_all(
     channel: _Channel, selection: Selection, faults: Mapping[str, Any], sweep: bool
 ) -> None:
     data, columns, view = selection.data, selection.columns, selection.view
-    panels, new, keys = selection.panels, selection.new_rows, columns.sent(view)
+    panels, new = selection.panels, selection.new_rows
+    keys = columns.sent(view, (it.color for it in panels))
     drawn = fingerprint(
         [(it.title, it.message, it.run, it.Y, it.placed, it.distortion) for it in panels]
     )

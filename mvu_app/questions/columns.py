@@ -52,9 +52,8 @@ def column_name(value: str | None) -> str | None:
 def column_coloring(data: Dataset, value: str) -> Coloring | None:
     """The colours for one of `column_options`, or None for any other value."""
     frame, name = frame_of(data), column_name(value)
-    return coloring_of(frame[name]) if name in frame else None
-
-
-def coloring_of(column: pd.Series) -> Coloring:
+    if name not in frame:
+        return None
+    column = frame[name]
     is_classes = colors.shading(column).span is None
     return Coloring(column.to_numpy(object if is_classes else float), is_classes, str(column.name))

@@ -1,4 +1,4 @@
-"""The distributions of two groups, and pictures coloured by column."""
+"""The distributions of two groups."""
 
 import textwrap
 from collections.abc import Sequence
@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mvu_app.charts.embedding import Coloring, class_codes, embedding_grid, write_in_panel
 from mvu_app.ui import text, theme
-from mvu_engine.explain import Difference, Trend
+from mvu_engine.explain import Difference
 from mvu_engine.viewer.colors import number_text
 
-_MOST_NAMED_CLASSES = 6
 _KEY_HEIGHT, _LINE_HEIGHT, _BARS_HEIGHT, _TICKS_HEIGHT = 26, 17, 52, 34  # pixels
 
 
@@ -74,48 +72,3 @@ def distributions(differences: Sequence[Difference], groups: tuple[str, str]) ->
         | {"barmode": "overlay", "bargap": 0.06, "dragmode": False}
         | {"margin": {"l": 2, "r": 6, "t": _KEY_HEIGHT, "b": 0}},
     )
-
-
-def trend_figure(
-    Y: np.ndarray, trends: Sequence[Trend], colors: Sequence[Coloring], names: np.ndarray | None
-) -> go.Figure:
-    """The picture once for each trend, coloured by its column, with an arrow where it rises."""
-    titles = [
-        f"{rank}. {text.shorten(trend.column, 24)}: {trend.share:.0%}"
-        for rank, trend in enumerate(trends, 1)
-    ]
-    figure = embedding_grid(
-        dict.fromkeys(titles, Y),
-        dict(zip(titles, colors, strict=True)),
-        names,
-        columns=2 if len(titles) == 4 else 3,
-    )
-    figure.update_traces(showlegend=False, marker_showscale=False)
-    middle = (Y.max(axis=0) + Y.min(axis=0)) / 2
-    for panel, (trend, color) in enumerate(zip(trends, colors, strict=True)):
-        write_in_panel(
-            figure, panel, trend.summary, y=0, yanchor="bottom", font_size=12, letters=40
-        )
-        axis = str(panel + 1) if panel else ""
-        place = {"xref": f"x{axis}", "yref": f"y{axis}", "x": middle[0], "y": middle[1]}
-        if trend.direction:
-            dx, dy = trend.direction
-            shifts = {"xshift": 30 * dx, "yshift": 30 * dy, "ax": -60 * dx, "ay": 60 * dy}
-            figure.add_annotation(text="", arrowhead=2, arrowwidth=2.5, **place, **shifts)
-            figure.layout.annotations[-1].arrowcolor = theme.ALERT
-        elif color.categorical:
-            _name_classes(figure, Y, color, place)
-    return figure
-
-
-def _name_classes(figure: go.Figure, Y: np.ndarray, color: Coloring, place: dict[str, Any]) -> None:
-    codes, classes = class_codes(color.values)
-    for code, name in enumerate(classes if len(classes) <= _MOST_NAMED_CLASSES else ()):
-        x, y = np.median(Y[codes == code], axis=0)
-        figure.add_annotation(
-            text=text.plotly(text.shorten(name, 12)),
-            showarrow=False,
-            bgcolor=theme.CLASSES[code],
-            font={"size": 11, "color": "white"},
-            **place | {"x": x, "y": y},
-        )

@@ -68,6 +68,8 @@ class Selection:
         self.data, self.panels, self.new_rows = data, panels, new_rows
         self._study, self._colors = session.study(), colors or {}
         self.columns, self.view = columns_of(data), view_of(data, colors)
+        if any(it.color for it in panels):  # There is then no legend to show classes again with.
+            self.view = replace(self.view, hidden=[], faults=False)
         self.rows = self.columns.selected(self.view)
         self.first = self.columns.shown_of(self.view.first, self.view)
 
@@ -84,7 +86,9 @@ class Selection:
     @property
     def pictures(self) -> dict[str, np.ndarray]:
         """By title, the (n, 2) coordinates of each panel that has every row, as they are drawn."""
-        drawn = {it.title: it.Y for it in self.panels if it.Y is not None}
+        drawn = {
+            "The picture" if it.color else it.title: it.Y for it in self.panels if it.Y is not None
+        }
         return {title: Y for title, Y in drawn.items() if np.isfinite(Y).all()}
 
     @cached_property

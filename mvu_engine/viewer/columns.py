@@ -206,13 +206,13 @@ class Columns:
     def name(self, row: int) -> str:
         return f"Row {self.data.ids[row] + 1}" if self.names is None else str(self.names[row])
 
-    def sent(self, view: View) -> tuple[str, ...]:
+    def sent(self, view: View, needed: Iterable[str] = ()) -> tuple[str, ...]:
         """The keys of as many columns as a browser gets. Features are the first to stay behind."""
         room = min(MAX_COLUMNS, max(MAX_CELLS // self.data.n_rows, 3))
         ranked = sorted(
             self.titles, key=lambda key: (key != self._groups, self.titles[key] in self._features)
         )
-        wanted = {*ranked[:room], "row", self.usual, self.key(view.color), view.hover}
+        wanted = {*ranked[:room], "row", self.usual, self.key(view.color), view.hover, *needed}
         return tuple(key for key in self.titles if key in wanted)
 
     def pack(self, keys: Iterable[str]) -> dict[str, Any]:

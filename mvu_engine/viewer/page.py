@@ -26,7 +26,7 @@ def payload(
     With `sweep`, the panels can be played through in their order.
     """
     data, view = columns.data, view or View()
-    keys = columns.sent(view)
+    keys = columns.sent(view, (it.color for it in panels))
     scored = {it.title: it.Y for it in panels if it.Y is not None and it.is_embedding}
     found = find_faults(data, list(scored.values())) if scored else []
     return {

@@ -33,6 +33,8 @@ class Panel:
     film : the iterates that led to Y.
     placed : (m, 2) where the `NewRows` lie.
     run : the text of its run, by which iterates find the panel while that goes on.
+    color : the key of a column that colours this panel alone.
+    arrow : a direction to point out, of length one.
     """
 
     title: str
@@ -43,6 +45,8 @@ class Panel:
     film: Film | None = None
     placed: np.ndarray | None = None
     run: str = ""
+    color: str = ""
+    arrow: tuple[float, float] | None = None
 
     @classmethod
     def of(cls, title: str, result: Result, **more: Any) -> "Panel":
@@ -61,8 +65,9 @@ class Panel:
 
     @property
     def is_embedding(self) -> bool:
-        """Whether it places every row, and is not the truth."""
-        return self.Y is not None and self.title != TRUTH and bool(np.isfinite(self.Y).all())
+        """Whether it places every row, and shows neither the truth nor a column."""
+        is_plain = self.title != TRUTH and not self.color
+        return is_plain and self.Y is not None and bool(np.isfinite(self.Y).all())
 
     def shading(self) -> colors.Shading | None:
         """Distortion, on the scale that all panels share."""
@@ -140,7 +145,8 @@ def _turned(panel: Panel, leader: np.ndarray) -> Panel:
 
 def pack_panel(panel: Panel) -> dict[str, Any]:
     packed: dict[str, Any] = {
-        name: getattr(panel, name) for name in ("title", "subtitle", "message", "run")
+        name: getattr(panel, name)
+        for name in ("title", "subtitle", "message", "run", "color", "arrow")
     }
     if panel.Y is None:
         return packed

@@ -65,6 +65,8 @@ interface PackedPanel {
   placed?: Packed;
   distortion?: PackedShading & { rows: Packed; values: Packed };
   run?: string;
+  color?: string;
+  arrow?: number[] | null;
   iterations?: number[];
 }
 

@@ -25,12 +25,11 @@ def test_escaped_text_has_no_live_markup_and_loses_nothing(words):
 def test_every_point_carries_its_row_and_its_escaped_name():
     names = [f"<i>{row}</i>" for row in range(30)]
     color = Coloring(np.array(["<b>x</b>", "y", None] * 10), categorical=True)
-    figure = embedding_grid({"": POINTS[:, :2]}, color, names, selected=[3, 4])
+    figure = embedding_grid({"": POINTS[:, :2]}, color, names)
     assert [trace.name for trace in figure.data] == ["&lt;b&gt;x&lt;/b&gt;", "y", "(missing)"]
     for trace in figure.data:
         np.testing.assert_array_equal(trace.x, POINTS[trace.customdata, 0])
         assert trace.text[0] == f"&lt;i&gt;{trace.customdata[0]}&lt;/i&gt;"
-    assert [row for t in figure.data for row in t.customdata[list(t.selectedpoints)]] == [3, 4]
 
 
 def test_axes_are_equal_in_every_panel():

@@ -4,9 +4,8 @@ import pytest
 from sklearn.manifold import trustworthiness
 
 from mvu_engine import METHODS, registry
-from tests.app.conftest import figures
 from tests.app.features.compare.test_page import board, score, upload
-from tests.app.reading import numbers, viewer, words
+from tests.app.reading import viewer, words
 from tests.study.test_report import awkward_table
 
 
@@ -48,7 +47,9 @@ def test_the_verdict_on_noise_and_its_stability(open_page):
 def test_the_true_coordinates_explain_the_picture_first(open_page):
     app = open_page("compare", data="s_curve", n=150, methods="pca,mvu", tab="columns")
     assert set(app.table[0].value.index[:2]) == {"true1", "true2"}
-    assert len(numbers(figures(app)[0]["data"][0]["x"])) == 150
+    first, second, *_ = viewer(app)["panels"]
+    assert {first["color"], second["color"]} == {"col:true1", "col:true2"}
+    assert abs(first["arrow"][int(first["color"][-1]) - 1]) > 0.99
 
 
 def test_the_scoreboard_qualifies_elastic_mvu_and_explains_what_cannot_run(open_page, monkeypatch):

@@ -1,37 +1,26 @@
 // The key to the colours and the marks. Its classes can be hidden, selected and given a colour.
 import { abridged, counted, make, swatch } from "../shared/dom.js";
-
-/**
- * For each shade, how many rows have it, and some of them from all over the table.
- * @type {(shades: Numbers) => Map<number, {count: number, some: number[]}>}
- */
-export function membersOf(shades) {
-  const [counts, seen] = [new Int32Array(256), new Int32Array(256)];
-  for (let row = 0; row < shades.length; row++) counts[shades[row]]++;
-  const members = Array.from(counts, (count) => ({ count, some: /** @type {number[]} */ ([]) }));
-  for (let row = 0; row < shades.length; row++) {
-    const shade = shades[row];
-    if (seen[shade]++ % Math.ceil(counts[shade] / 60) === 0) members[shade].some.push(row);
-  }
-  return new Map([...members.entries()].filter(([, { count }]) => count));
-}
+import { scaleOf } from "./look.js";
 
 /** @param {import("./viewer.js").Viewer} viewer */
 export function showLegend(viewer) {
   const { part, look, view, parts, table, panels } = viewer;
-  const { legend, ends } = look.column;
+  const { legend, ends } = viewer.hasOwnColors
+    ? { legend: [], ends: ["lowest", "highest"] }
+    : look.column;
   const letters = legend.reduce((sum, [, name]) => sum + Math.min(name.length, 34) + 10, 0);
   part("body").classList.toggle("long-legend", letters > 240);
   const entries = legend.map(([shade, name]) => classEntry(viewer, shade, name));
   const keys = [];
   if (ends) {
-    const title = look.key === "distortion" ? "Distortion" : abridged(look.column.name, 40);
-    const ramp = swatch(look.colors.slice(0, 64));
+    const name = look.key === "distortion" ? "Distortion" : abridged(look.column.name, 40);
+    const title = viewer.hasOwnColors ? "Each panel's column" : name;
+    const ramp = swatch(scaleOf(table.packed.scheme, view));
     entries.unshift(
       make("span", { className: "entry scale" }, make("b", {}, title), ends[0], ramp, ends[1]),
     );
   }
-  if (look.key === "distortion") {
+  if (look.key === "distortion" && !viewer.hasOwnColors) {
     const scored = panels
       .find((panel) => panel.distortion)
       ?.distortion.values.filter(Number.isFinite).length;
@@ -71,7 +60,7 @@ export function showLegend(viewer) {
 
 /** @type {(viewer: import("./viewer.js").Viewer, shade: number, name: string) => HTMLElement} */
 function classEntry(viewer, shade, name) {
-  const { look, view, members } = viewer;
+  const { look, view } = viewer;
   const { key, shades, legend } = look.column;
   const isHidden = view.hidden.includes(name);
   const dot = swatch([look.colors[shade]], look.shapes[shade]);
@@ -100,7 +89,7 @@ function classEntry(viewer, shade, name) {
       .querySelectorAll(".class")
       [legend.findIndex(([it]) => it === shade)].focus();
   };
-  const count = `(${(members.get(shade)?.count ?? 0).toLocaleString("en")})`;
+  const count = `(${(look.members.get(shade)?.count ?? 0).toLocaleString("en")})`;
   const size = make(
     "button",
     { className: "count", title: "Select these rows", disabled: isHidden },

@@ -7,15 +7,20 @@ import { SearchError, searchRows, UNKNOWN, YES } from "./search.js";
 export const [HIDDEN, FAINT, LIT] = [0, 1, 2];
 export const [OTHERS, MISSING] = [254, 255];
 
+/** @type {(choices: Record<string, string[]>, name: string) => string[]} */
+const chosen = (choices, name) =>
+  Object.hasOwn(choices, name) ? choices[name] : Object.values(choices)[0];
+/** @type {(scheme: Scheme, view: View) => string[]} */
+export const scaleOf = (scheme, view) => chosen(scheme.scales, view.scale);
+/** @type {WeakMap<Numbers, Map<number, {count: number, some: number[]}>>} */
+const knownMembers = new WeakMap();
+
 /**
  * The colour and the shape of each of the 256 shades. The twin of `Shading.colors` and `.shape`.
  * @type {(scheme: Scheme, column: Column, view: View) => {colors: string[], shapes: Uint8Array}}
  */
 export function paletteOf(scheme, column, view) {
-  const [choices, chosen] = column.ends
-    ? [scheme.scales, view.scale]
-    : [scheme.palettes, view.palette];
-  const usual = Object.hasOwn(choices, chosen) ? choices[chosen] : Object.values(choices)[0];
+  const usual = column.ends ? scaleOf(scheme, view) : chosen(scheme.palettes, view.palette);
   const colors = Array.from({ length: 256 }, (_, shade) => usual[shade] ?? scheme.grey);
   for (const [shade, name] of column.legend) {
     const own = view.colors.find(([key, of]) => key === column.key && of === name);
@@ -93,6 +98,22 @@ export class Look {
     this.status = picked
       ? [this.rows.length.toLocaleString("en"), ` of ${all}`, ` ${verb}`]
       : [all, "", ""];
+  }
+
+  /** For each shade, how many rows have it, and some of them from all over the table. */
+  get members() {
+    const { shades } = this.column;
+    if (knownMembers.has(shades)) return knownMembers.get(shades);
+    const [counts, seen] = [new Int32Array(256), new Int32Array(256)];
+    for (let row = 0; row < shades.length; row++) counts[shades[row]]++;
+    const members = Array.from(counts, (count) => ({ count, some: /** @type {number[]} */ ([]) }));
+    for (let row = 0; row < shades.length; row++) {
+      const shade = shades[row];
+      if (seen[shade]++ % Math.ceil(counts[shade] / 60) === 0) members[shade].some.push(row);
+    }
+    return knownMembers
+      .set(shades, new Map([...members.entries()].filter(([, { count }]) => count)))
+      .get(shades);
   }
 
   /** @type {(table: import("./table.js").Table, query: string, found: Parts["found"], hint: string) => Uint8Array | null} */

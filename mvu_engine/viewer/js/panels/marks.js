@@ -116,3 +116,15 @@ export function drawThumbnails(pen, spot, tiles, states, side, colorOf) {
     tiles.draw(pen, row, x, y, side);
   }
 }
+
+/**
+ * An arrow through the middle of the panel, along a direction of length one.
+ * @type {(pen: Pen, direction: number[], color: string) => void}
+ */
+export function drawArrow(pen, [right, up], color) {
+  pen.save();
+  pen.transform(right, -up, up, right, pen.canvas.clientWidth / 2, pen.canvas.clientHeight / 2);
+  Object.assign(pen, { strokeStyle: color, lineWidth: 2.5, lineJoin: "round", lineCap: "round" });
+  pen.stroke(new Path2D("M-30 0H30M21-6L30 0L21 6"));
+  pen.restore();
+}

@@ -46,7 +46,7 @@ export class Motion {
       ...(parts.sweep && done.length > 1 ? [["sweep", "Sweep"]] : []),
     ];
     fillOptions(part("animate"), kinds, this.kind);
-    part("animate").hidden = kinds.length < 2;
+    part("animate").hidden = kinds.length < 2 || this.viewer.hasOwnColors;
     fillOptions(part("from"), starts, part("from").value);
     fillOptions(part("to"), done, this.kind === "morph" ? part("to").value : "", done.at(-1)?.[0]);
     const [{ at, playing }, waited] = [this.transport.place, !this.transport.last];

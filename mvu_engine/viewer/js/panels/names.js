@@ -26,7 +26,8 @@ export function withoutCommonStart(names) {
  * @param {import("./panel.js").Panel} panel
  */
 export function writeNames(panel) {
-  const [{ look, view, members }, points] = [panel.viewer, panel.result ?? panel.points];
+  const [{ look }, { view }, points] = [panel, panel.viewer, panel.result ?? panel.points];
+  const { members } = look;
   if (!hearts.has(members)) hearts.set(members, new WeakMap());
   const known = hearts.get(members);
   if (!known.has(points)) {

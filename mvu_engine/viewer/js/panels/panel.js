@@ -4,7 +4,14 @@ import { unpack, unpackPoints } from "../shared/packing.js";
 import { enclosed, nearest, reachOf } from "./geometry.js";
 import { watchGestures } from "./gestures.js";
 import { FAINT, LIT, MISSING } from "./look.js";
-import { drawFaults, drawNewRows, drawRings, drawSpokes, drawThumbnails } from "./marks.js";
+import {
+  drawArrow,
+  drawFaults,
+  drawNewRows,
+  drawRings,
+  drawSpokes,
+  drawThumbnails,
+} from "./marks.js";
 import { writeNames } from "./names.js";
 import { MARGIN, Raster } from "./raster.js";
 
@@ -21,6 +28,8 @@ export class Panel {
   placed = null;
   /** @type {Column | null} */
   distortion = null;
+  /** The viewer sets it. @type {import("./look.js").Look} */
+  look = null;
   reach = [1, 1];
   camera = { x: 0, y: 0, zoom: 1 };
   note = "";
@@ -191,13 +200,13 @@ export class Panel {
     if (!points || !width || !height) return pen.clearRect(0, 0, width, height);
     const shades = this.drawDots(pen, density);
     this.drawMarks(pen, shades, faults);
-    if (this.viewer.writesNames) writeNames(this);
+    if (content.color ? !this.look.column.ends : this.viewer.writesNames) writeNames(this);
   }
 
   /** @type {(pen: CanvasRenderingContext2D, density: number) => Numbers} */
   drawDots(pen, density) {
     const { raster, points, placement, canvas } = this;
-    const { look, view, table } = this.viewer;
+    const [{ look }, { view, table }] = [this, this.viewer];
     let [{ states, lit, shapes }, { shades }] = [look, look.column];
     if (look.key === "distortion") {
       shades = this.distortion?.shades ?? new Uint8Array(table.count).fill(MISSING);
@@ -252,7 +261,7 @@ export class Panel {
 
   /** @type {(pen: CanvasRenderingContext2D, shades: Numbers, faults: {torn: Packed, false: Packed}) => void} */
   drawMarks(pen, shades, faults) {
-    const { look, parts, table, tiles } = this.viewer;
+    const [{ look }, { parts, table, tiles }] = [this, this.viewer];
     const [spot, { scheme }, ink] = [
       this.spots(),
       table.packed,
@@ -261,6 +270,7 @@ export class Panel {
     const isResult = this.points === this.result;
     const isAsked = look.lit === 1 && parts.spokes?.row === look.rows[0];
     const near = isResult && isAsked && parts.spokes.panels[this.content.title];
+    if (this.content.arrow) drawArrow(pen, this.content.arrow, scheme.alert);
     if (faults) drawFaults(pen, spot, faults, look.states, scheme);
     if (near) drawSpokes(pen, spot, look.rows[0], near, scheme);
     if (this.thumbnailSide && !faults && !near) {

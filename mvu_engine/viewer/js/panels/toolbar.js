@@ -25,7 +25,7 @@ export function connectToolbar(viewer) {
   const changes = {
     color: ({ value }) => ({ color: value, hidden: [] }),
     hover: ({ value }) => ({ hover: value }),
-    palette: ({ value }) => (viewer.look.column.ends ? { scale: value } : { palette: value }),
+    palette: ({ value }) => (viewer.hasScale ? { scale: value } : { palette: value }),
     search: ({ value }) => ({ search: value, selection: "" }),
     size: ({ value }) => ({ size: 2 ** Number(value) }),
     named: ({ checked }) => ({ names: checked ? "on" : "off" }),
@@ -59,7 +59,9 @@ export function connectToolbar(viewer) {
 }
 
 /** @param {import("./viewer.js").Viewer} viewer */
-export function showToolbar({ part, table, view, look, panels, parts, send, writesNames }) {
+export function showToolbar(viewer) {
+  const { part, table, view, look, panels, parts, send, writesNames, hasOwnColors } = viewer;
+  part("colored").hidden = hasOwnColors;
   const columns = table.packed.columns.map(({ key, name }) => [key, name]);
   const isScored = look.key === "distortion" || panels.some((panel) => panel.distortion);
   const others = [...(isScored ? [["distortion", "Distortion"]] : []), ["none", "Nothing"]];
@@ -71,18 +73,18 @@ export function showToolbar({ part, table, view, look, panels, parts, send, writ
   );
   fillOptions(part("hover"), [["", "Nothing more"], ...columns.slice(lead, -1)], view.hover);
   const { scales, palettes } = table.packed.scheme;
-  const names = Object.keys(look.column.ends ? scales : palettes);
+  const names = Object.keys(viewer.hasScale ? scales : palettes);
   fillOptions(
     part("palette"),
     names.map((name) => [name, name]),
-    look.column.ends ? view.scale : view.palette,
+    viewer.hasScale ? view.scale : view.palette,
   );
   if (part("search").value !== view.search) part("search").value = view.search;
   part("size").value = Math.log2(view.size);
   /** @type {[string, boolean, unknown][]} */
   const switches = [
-    ["named", writesNames, !look.column.ends && look.column.legend.length],
-    ["faults", view.faults, send || parts.faults],
+    ["named", writesNames, !hasOwnColors && !look.column.ends && look.column.legend.length],
+    ["faults", view.faults, !hasOwnColors && (send || parts.faults)],
     ["thumbnails", view.thumbnails, table.packed.images],
   ];
   for (const [name, checked, applies] of switches) {

@@ -3,7 +3,7 @@ import { clamp, partsOf, showTip } from "../shared/dom.js";
 import { packRows, unpack, unpackPoints } from "../shared/packing.js";
 import { Tiles } from "../shared/tiles.js";
 import { gridOf, reachOf } from "./geometry.js";
-import { membersOf, showLegend } from "./legend.js";
+import { showLegend } from "./legend.js";
 import { Listing } from "./listing.js";
 import { Look } from "./look.js";
 import { Motion } from "./motion.js";
@@ -127,7 +127,7 @@ export class Viewer {
 
   /** @type {(row: number, panel: Panel) => (Node | string)[]} */
   describe(row, panel) {
-    const { table, look, view, tiles } = this;
+    const [{ table, view, tiles }, { look }] = [this, panel];
     if (row >= table.count) {
       const [{ names, far, shades }, at] = [this.parts.newRows, row - table.count];
       const own =
@@ -153,6 +153,15 @@ export class Viewer {
     return this.motion.hasStage ? [this.motion.stage, ...this.panels] : this.panels;
   }
 
+  /** Whether each panel is coloured by a column of its own. */
+  get hasOwnColors() {
+    return this.panels.some(({ content }) => content.color);
+  }
+
+  get hasScale() {
+    return this.hasOwnColors || Boolean(this.look.column.ends);
+  }
+
   get writesNames() {
     const { view, look } = this;
     return (
@@ -163,11 +172,14 @@ export class Viewer {
 
   refresh() {
     if (!this.isReady) return;
-    const shades = this.look?.column.shades;
-    this.look = new Look(this.table, this.view, this.parts.found, Boolean(this.send));
-    const { column } = this.look;
-    if (column.shades !== shades)
-      this.members = membersOf(column.legend.length ? column.shades : new Uint8Array());
+    /** @param {Partial<View>} change */
+    const lookWith = (change) =>
+      new Look(this.table, { ...this.view, ...change }, this.parts.found, Boolean(this.send));
+    this.look = this.motion.stage.look = lookWith({});
+    for (const panel of this.panels) {
+      const { color } = panel.content;
+      panel.look = color ? lookWith({ color }) : this.look;
+    }
     showToolbar(this);
     showLegend(this);
     this.arrange();
@@ -222,7 +234,7 @@ export class Viewer {
       requestAnimationFrame(() => {
         const panels = [...this.stale].filter(({ element }) => element.isConnected);
         this.stale.clear();
-        if (this.isReady && this.look) for (const each of panels) each.draw();
+        for (const each of panels) if (each.look) each.draw();
       });
     }
     this.stale.add(panel);
