@@ -1,13 +1,12 @@
-"""A neighbour graph over its points, with some edges marked or all coloured by a value."""
+"""A neighbour graph over its points, with some edges marked."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike, NDArray
 
-from mvu_app.charts.embedding import Coloring, color_bar, drawn_rows, embedding_figure, footnote
+from mvu_app.charts.embedding import Coloring, drawn_rows, embedding_figure, footnote
 from mvu_app.ui import text, theme
 
 MAX_EDGES = 20_000
@@ -46,57 +45,27 @@ def graph_figure(
     *,
     highlight: ArrayLike | None = None,
     highlight_name: str = "Short circuits",
-    edge_values: ArrayLike | None = None,
-    edge_title: str = "",
 ) -> go.Figure:
     """The graph in 3-D, or flat if `points` has under three columns.
 
     points : (n, d). Only three columns are drawn: pass ``trajectory.view_3d(X)`` for wide data.
     edges : (m, 2) rows of `points`.
     highlight : (m,) mask of edges to draw in red, above the rest.
-    edge_values : (m,) numbers that colour the edges; the points then turn grey.
     """
     points, edges = np.asarray(points, dtype=float), np.asarray(edges)
     marked = np.zeros(len(edges), bool) if highlight is None else np.asarray(highlight, bool)
     drawn = drawn_rows(len(edges), MAX_EDGES)
-    if edge_values is not None and points.shape[1] < 3:
-        # Only 3-D lines can change colour along one trace.
-        points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
-    figure = embedding_figure(points, color if edge_values is None else None, names)
+    figure = embedding_figure(points, color, names)
     solid = points.shape[1] > 2
     line: dict[str, Any] = {"color": theme.GREY, "width": 1.5 if solid else 0.7}
-    if edge_values is not None:
-        values = np.asarray(edge_values, dtype=float)
-        low, high = np.percentile(values, [2, 98])
-        line = {
-            "color": np.repeat(values[drawn], 3),
-            "colorscale": theme.SEQUENTIAL,
-            "cmin": low,
-            "cmax": high,
-            "showscale": True,
-            "colorbar": color_bar(edge_title),
-            "width": 4,
-        }
-        figure.update_traces(marker={"color": theme.GREY, "size": 1.5})
     figure.add_trace(edge_trace(points, edges[drawn], line=line))
     figure.data = (figure.data[-1], *figure.data[:-1])
-    add_marked_edges(figure, points, [MarkedEdges(highlight_name, edges[marked], theme.ALERT)])
+    if marked.any():
+        group = MarkedEdges(highlight_name, edges[marked], theme.ALERT)
+        line = {"color": group.color, "width": 7 if solid else 3}
+        pairs, name = group.pairs[drawn_rows(len(group.pairs), MAX_EDGES)], text.plotly(group.label)
+        figure.add_trace(edge_trace(points, pairs, line=line, name=name, showlegend=True))
     if len(drawn) < len(edges):
         figure.update_annotations(yshift=16)
         footnote(figure, f"{len(drawn):,} of {len(edges):,} edges drawn, chosen at random")
     return figure
-
-
-def add_marked_edges(
-    figure: go.Figure, points: NDArray[np.float64], groups: Iterable[MarkedEdges]
-) -> None:
-    """Add to a `graph_figure` of these points."""
-    solid = figure.data[0].type == "scatter3d"
-    points = np.pad(points, ((0, 0), (0, max(0, 3 * solid - points.shape[1]))))
-    for group in groups:
-        if len(group.pairs):
-            line = {"color": group.color, "width": 7 if solid else 3}
-            line |= {"dash": "dot"} if group.dashed else {}
-            pairs = group.pairs[drawn_rows(len(group.pairs), MAX_EDGES)]
-            name = text.plotly(group.label)
-            figure.add_trace(edge_trace(points, pairs, line=line, name=name, showlegend=True))

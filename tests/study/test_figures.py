@@ -12,7 +12,6 @@ from scipy.spatial.distance import pdist
 
 from mvu_engine import InputError, Study
 from mvu_engine.errors import DataNotice
-from mvu_engine.study import figures
 from mvu_engine.viewer import colors, figure_limits
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -30,7 +29,7 @@ def study():
 
 def svg_of(study, **options):
     file = io.BytesIO()
-    figures.save_figure(study, file, format="svg", **options)
+    study.figure(file, format="svg", **options)
     return ElementTree.fromstring(file.getvalue())
 
 
@@ -68,7 +67,7 @@ def test_the_figure_follows_the_view(study):
 def test_many_points_become_an_image_and_it_says_so(study, monkeypatch, tmp_path):
     monkeypatch.setattr(figure_limits, "MAX_VECTORS", 100)
     with pytest.warns(DataNotice, match="120 points are an image"):
-        figures.save_figure(study, tmp_path / "a.pdf")
+        study.figure(tmp_path / "a.pdf")
     assert b"/Image" in (tmp_path / "a.pdf").read_bytes()
 
 
@@ -76,7 +75,7 @@ def test_a_legend_of_thirty_long_names_is_whole(study):
     names = [f"A class with a long name that goes on, number {row % 30}" for row in range(60)]
     study.set_column("long", np.array(names, dtype=object))
     file = io.BytesIO()
-    figures.save_figure(study, file, format="png", color="long", width=60)
+    study.figure(file, format="png", color="long", width=60)
     picture = np.asarray(Image.open(file).convert("L"))
     assert picture.shape[1] == int(60 / 25.4 * figure_limits.DPI)
     assert picture[:, [0, -1]].min() == picture[[0, -1]].min() == 255
@@ -97,5 +96,5 @@ def test_a_legend_of_thirty_long_names_is_whole(study):
 )
 def test_mistakes_are_refused(study, tmp_path, name, options, advice):
     with pytest.raises(InputError, match=advice):
-        figures.save_figure(study, tmp_path / name, **options)
+        study.figure(tmp_path / name, **options)
     assert not [*tmp_path.iterdir()]

@@ -12,7 +12,6 @@ from scipy.spatial.distance import pdist, squareform
 from mvu_engine import Study, compare, load_dataset, read_table
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain import html_report
-from mvu_engine.study.report import notebook_html
 from mvu_engine.tables import prepare
 from mvu_engine.viewer.packing import unpack
 
@@ -94,9 +93,9 @@ def test_a_notebook_gets_one_frame_that_holds_the_viewer():
             found.append((tag, dict(attributes)))
 
     study, found = Study(awkward_table()), []
-    assert "no results" in notebook_html(study)
+    assert "no results" in study._repr_html_()
     study.add("pca")
-    Frame().feed(notebook_html(study))
+    Frame().feed(study._repr_html_())
     ((tag, attributes),) = found
     assert tag == "iframe" and attributes["sandbox"] == "allow-scripts"
     assert Report(attributes["srcdoc"]).rows["panels"][0]["title"] == "PCA"

@@ -5,6 +5,7 @@ import { scaleOf } from "./look.js";
 /** @param {import("./viewer.js").Viewer} viewer */
 export function showLegend(viewer) {
   const { part, look, view, parts, table, panels } = viewer;
+  /** @type {Pick<Column, "legend" | "ends">} */
   const { legend, ends } = viewer.hasOwnColors
     ? { legend: [], ends: ["lowest", "highest"] }
     : look.column;

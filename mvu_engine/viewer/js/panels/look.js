@@ -59,7 +59,7 @@ export class Look {
     this.colors = colors;
     this.shapes = shapes;
     /** The colours as pixels, for each state. */
-    this.inks = [0, 0.2, 1].map((opacity) =>
+    this.inks = [0, 0.25, 1].map((opacity) =>
       Int32Array.from(colors, (color) => pixelOf(color, opacity)),
     );
 

@@ -269,7 +269,8 @@ export class Panel {
     ];
     const isResult = this.points === this.result;
     const isAsked = look.lit === 1 && parts.spokes?.row === look.rows[0];
-    const near = isResult && isAsked && parts.spokes.panels[this.content.title];
+    const picture = this.content.color ? "The picture" : this.content.title;
+    const near = isResult && isAsked && parts.spokes.panels[picture];
     if (this.content.arrow) drawArrow(pen, this.content.arrow, scheme.alert);
     if (faults) drawFaults(pen, spot, faults, look.states, scheme);
     if (near) drawSpokes(pen, spot, look.rows[0], near, scheme);
