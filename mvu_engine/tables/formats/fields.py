@@ -74,7 +74,8 @@ def records(
     while True:  # The csv module's reader starts anew below each stray quotation mark.
         try:
             for fields in csv.reader(remembered(), delimiter=separator, skipinitialspace=True):
-                is_odd = len(consumed) > 1 or ('"' in consumed[0] and len(fields) != usual.width)
+                hides_one = '"' in consumed[0] and consumed[0].count(separator) >= len(fields)
+                is_odd = len(consumed) > 1 or (hides_one and len(fields) != usual.width)
                 if is_odd and usual.fits(consumed):
                     break
                 if len(consumed) > 1:
