@@ -6,17 +6,43 @@ link moves each of them. MVU_TEST_SEEDS=1,2,3 tries other combinations.
 
 import os
 import random
+import re
 from unittest.mock import patch
 
 import pytest
 
 import mvu_app.ui.controls
 from mvu_app.shell.menu import PAGES
-from mvu_engine.datasets import DATASETS
+from mvu_engine.datasets import DATASETS, load_dataset
 from tests.app.widgets import controls, extremes, obeys
 
 SEEDS = os.environ.get("MVU_TEST_SEEDS", "0").split(",")
 SIZES = (10, 25)
+# Each reason for which a page may refuse, with what the link must hold for it to be true.
+REFUSALS = {
+    "Bray-Curtis metric compares amounts": lambda link: link.get("metric") == "braycurtis",
+    "zeros in the same columns": lambda link: link.get("metric") == "jaccard",
+    "All rows are equal|rows of every pair are equal": lambda link: link.get("metric") == "jaccard",
+    "needs coordinates": lambda link: link.get("metric", "euclidean") != "euclidean",
+    "has no class labels|has no label column": lambda link: not has_classes(link),
+    "normal rows are too few": lambda link: float(link.get("rate", 0)) < 0,
+    "A walk needs|of the walk, .* is not understood": lambda link: "walk" in link,
+    "Choose at least one": lambda link: "" in link.values(),
+}
+# Compare shows a method's crash in its panel, and a library's message can pass for our own.
+CRASH = re.compile(r"\w(Error|Exception)\b|Traceback|: failed\.|\bnan\b|sklearn|numpy|scipy")
+
+
+def has_classes(link):
+    return "data" in link and load_dataset(link["data"], 10).labels is not None
+
+
+def is_justified(message, link):
+    return any(re.search(words, message) and holds(link) for words, holds in REFUSALS.items())
+
+
+def messages(*kinds):
+    return [element.value.replace("\\", "") for kind in kinds for element in kind]
 
 
 class Tab:
@@ -40,7 +66,10 @@ class Tab:
         self.extremes |= {name: extremes(widget) for name, widget in found.items()}
         drawn = app.get("plotly_chart") or app.get("bidi_component") or app.table
         drawn = drawn or any(it.value.startswith("**Structure") for it in app.markdown)
-        assert drawn or app.warning or app.info or app.error, "neither a result nor a reason"
+        said = messages(app.error, app.warning, app.info)
+        assert not [it for it in said if CRASH.search(it)], link
+        assert not [it for it in messages(app.error) if not is_justified(it, link)], link
+        assert drawn or any(is_justified(it, link) for it in said), (link, said)
         self.visits += 1
         self.pictures += bool(drawn)
 
