@@ -74,7 +74,7 @@ def show_notes(file: NewFile) -> None:
     if not (notes or switches):
         return
     with st.container(horizontal=True, vertical_alignment="center", key="new_rows_notes"):
-        said = text.markdown(" ".join(notes))
+        said = text.markdown(" ".join(["New rows:", *notes]))
         if any(getattr(note, "is_doubt", False) for note in notes):
             st.warning(said)
         elif notes:

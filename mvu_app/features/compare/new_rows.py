@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,9 @@ def marks(placed: Placed | None) -> NewRows | None:
         label = getattr(data.source, "arguments", {}).get("label") or "label"
         if label not in frame or frame[label].isna().all():
             frame[label] = votes.get("class", votes["group"])
-    return NewRows(frame, new.names, placed.far, placed.places.coordinates)
+    pairs = zip(placed.places.coordinates, placed.results, strict=True)
+    places = [None if P is None else _in_view(P, it.embedding, placed.far) for P, it in pairs]
+    return NewRows(frame, new.names, placed.far, places)
 
 
 def report(placed: Placed | None, results: Mapping[str, Result]) -> None:
@@ -71,7 +74,16 @@ def report(placed: Placed | None, results: Mapping[str, Result]) -> None:
                 on_click="ignore",
             )
     outcome.show_table(placed)
-    messages.show_notes(placed.rule_notes([*results]))
+    at_edge = ["A far row beyond a picture is drawn at its edge. The download has its true place."]
+    messages.show_notes(placed.rule_notes([*results]) + at_edge * bool(placed.far.any()))
+
+
+def _in_view(places: np.ndarray, Y: Any, far: np.ndarray) -> np.ndarray:
+    """Far rows are drawn no further out than the old ones, which one typo would shrink to a dot."""
+    center = Y.mean(axis=0)
+    reach, radii = (np.linalg.norm(it - center, axis=1) for it in (Y, places))
+    factors = np.where(far, np.minimum(reach.max() / np.maximum(radii, 1e-300), 1), 1)
+    return center + (places - center) * factors[:, None]
 
 
 def _file(placed: Placed, format: str) -> bytes:

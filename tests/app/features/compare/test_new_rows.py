@@ -59,6 +59,7 @@ def test_new_rows_take_the_colour_of_their_class_and_move_no_old_row(open_page, 
     settle(app.file_uploader[1].set_value(("new.csv", CSV, "text/csv")))
     after = viewer(app)
     assert [it["points"] for it in after["panels"]] == [it["points"] for it in before["panels"]]
+    assert abs(unpack(after["panels"][0]["placed"])).max() < 1.5  # the far row, in PCA
     assert after["table"] == before["table"]
     shades = unpack(after["newRows"]["shades"]["col:species"])
     right = np.delete(shades == pd.factorize(NEW.species)[0], 4)
