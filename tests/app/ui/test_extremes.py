@@ -18,13 +18,15 @@ from tests.app.widgets import controls, extremes, obeys
 
 SEEDS = os.environ.get("MVU_TEST_SEEDS", "0").split(",")
 SIZES = (10, 25)
+UNLINKED = re.compile("$|figure_|groups?_")  # the forms of Save figure and of groups
 # Each reason for which a page may refuse, with what the link must hold for it to be true.
 REFUSALS = {
     "Bray-Curtis metric compares amounts": lambda link: link.get("metric") == "braycurtis",
     "zeros in the same columns": lambda link: link.get("metric") == "jaccard",
     "All rows are equal|rows of every pair are equal": lambda link: link.get("metric") == "jaccard",
     "needs coordinates": lambda link: link.get("metric", "euclidean") != "euclidean",
-    "has no class labels|has no label column": lambda link: not has_classes(link),
+    "has no class labels|has no label column": lambda link: data_of(link).labels is None,
+    "has no columns to explain": lambda link: data_of(link).image_shape,
     "normal rows are too few": lambda link: float(link.get("rate", 0)) < 0,
     "A walk needs|of the walk, .* is not understood": lambda link: "walk" in link,
     "Choose at least one": lambda link: "" in link.values(),
@@ -33,8 +35,17 @@ REFUSALS = {
 CRASH = re.compile(r"\w(Error|Exception)\b|Traceback|: failed\.|\bnan\b|sklearn|numpy|scipy")
 
 
-def has_classes(link):
-    return "data" in link and load_dataset(link["data"], 10).labels is not None
+def data_of(link):
+    return load_dataset(link.get("data", "swiss_roll"), 10)
+
+
+def follows(widget, text):
+    """A panel's settings in the link become part of its name among the methods."""
+    if widget.key != "methods":
+        return obeys(widget, text)
+    listed = (widget.value, filter(None, text.split(",")))
+    shown, asked = ({name.partition(":")[0] for name in names} for names in listed)
+    return shown == asked
 
 
 def is_justified(message, link):
@@ -59,10 +70,11 @@ class Tab:
         link |= {"data": data} if data else {}
         print(self.page, link)
         app = self.open_page(self.page, **link)
-        found = controls(app)
+        found = {name: it for name, it in controls(app).items() if not UNLINKED.match(name or "")}
         self.has_picker = found.pop("data", None) is not None
         found.pop("n", None)
-        assert not [name for name in dealt if name in found and not obeys(found[name], dealt[name])]
+        moved = {name: found[name] for name in dealt if name in found}
+        assert not {n: it.value for n, it in moved.items() if not follows(it, dealt[n])}, str(link)
         self.extremes |= {name: extremes(widget) for name, widget in found.items()}
         drawn = app.get("plotly_chart") or app.get("bidi_component") or app.table
         drawn = drawn or any(it.value.startswith("**Structure") for it in app.markdown)
