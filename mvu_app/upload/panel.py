@@ -36,7 +36,8 @@ def upload_panel(main: DeltaGenerator) -> Upload | None:
         _arrive()
     with st.container(key=_MAIN):
         how = f"{formats.describe()}; or a saved study (.mvu).\n\n{_LIMITS}"
-        if file := _new_file("Or upload a table or a study", _MAIN, how, _remove):
+        # The field is also empty while its file is being replaced, so that removes nothing.
+        if file := _new_file("Or upload a table or a study", _MAIN, how, lambda: None):
             _take(*file)
         upload: Upload | None = st.session_state[_STATE]
         if upload is None:
@@ -46,6 +47,8 @@ def upload_panel(main: DeltaGenerator) -> Upload | None:
             with main:
                 upload.update(_MAIN)
         _describe(upload, _MAIN)
+        if st.session_state[_widget(_MAIN)] is None:
+            st.button("Remove the file", f"{_MAIN}_forget", on_click=_remove, width="stretch")
     if upload.in_preview:
         preview(upload, _MAIN, lambda: _empty(_MAIN, _remove))
     return upload
@@ -65,7 +68,10 @@ def second_table(label: str, key: str, resets: Sequence[str] = ()) -> Upload | N
     with st.container(key=key):
         # Each study has a field of its own, so that none shows a file that is not in use.
         field = f"{key}_{id(session.work())}"
-        if file := _new_file(label, field, f"{formats.describe()}.\n\n{_LIMITS}", remove):
+        # A field forgets its file when it is hidden, and would look empty while that is in use.
+        if is_kept := key in held and st.session_state.get(_widget(field)) is None:
+            st.markdown(f":small[{label}]")
+        elif file := _new_file(label, field, f"{formats.describe()}.\n\n{_LIMITS}", remove):
             remove()
             held[key] = Upload.of(*file, as_dataset=False)
         upload: Upload | None = held.get(key)
@@ -74,7 +80,7 @@ def second_table(label: str, key: str, resets: Sequence[str] = ()) -> Upload | N
         if not upload.in_preview:
             upload.update(key)
         _describe(upload, key)
-        if st.session_state[_widget(field)] is None:  # A field forgets its file when it is hidden.
+        if is_kept:
             st.button("Remove the file", f"{key}_forget", on_click=remove, width="stretch")
     if upload.in_preview:
         preview(upload, key, lambda: _empty(field, remove))
