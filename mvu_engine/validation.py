@@ -64,7 +64,7 @@ def refuse_masked(name: str, values: Any) -> None:
 
 def rows_of(estimator: Any, X: Any) -> Any:
     """The rows of a `Dataset` or `Prepared`, which must have the estimator's metric; or else X."""
-    data = getattr(X, "dataset", X) if is_dataclass(X) else None
+    data: Any = getattr(X, "dataset", X) if is_dataclass(X) else None
     if data is None or not hasattr(data, "X"):
         return X
     if data.metric != (own := getattr(estimator, "metric", "euclidean")):
@@ -92,7 +92,7 @@ def check_points(estimator: Any, X: Any, reset: bool = True, *, allow_nan: bool 
 
     X, tags = rows_of(estimator, X), get_tags(estimator).input_tags
     if allow_nan and np.ma.isMaskedArray(X):
-        X = X.astype(float).filled(np.nan)
+        X = np.ma.filled(X.astype(float), np.nan)
     refuse_masked("X", X)
     if sparse.issparse(X) and not (tags.sparse or tags.pairwise):
         raise InputError(f"{type(estimator).__name__} cannot take sparse data. Pass X.toarray().")

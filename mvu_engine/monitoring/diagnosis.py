@@ -73,7 +73,7 @@ class Judge:
         rows, ratios = np.flatnonzero(checked), np.full((len(Z), len(self.limits)), np.nan)
         parts = self.parts_of(Z[rows]) if len(rows) else np.zeros((0, len(self.limits), len(Z.T)))
         ratios[rows] = parts.sum(axis=2)
-        alarms = (ratios > 1).any(axis=1)
+        alarms = ratios.max(axis=1) > 1  # False for NaN
         found = alarm_stretches(alarms[rows], self.rate, self.memory)
         stretches = [range(rows[part[0]], rows[part[-1]] + 1) for part in found]
         blamed: list[str] = []
