@@ -20,7 +20,8 @@ MAX_ROWS, N_NEIGHBORS, N_COMPONENTS = 3_000, 10, 30
 LEAST_DEPTH = 2.0
 _LEAST_DROP = 0.3
 _THIN_CONTACT, _INTERLOCKED, _TORN = 0.01, 0.01, 2.5
-_SHEET_DIMENSIONS, _SHEET_DENSITY, _CURVE_STRETCH = 3.5, 0.4, 3.0
+_CURVE_DIMENSIONS, _CURVE_STRETCH = 1.3, 3.0
+_SHEET_DIMENSIONS, _SHEET_DENSITY = 3.5, 0.4
 _FEW_COLUMNS = 60
 
 
@@ -106,12 +107,12 @@ class Sample:
         U, S, _ = randomized_svd(Z, N_COMPONENTS, n_iter=3, random_state=0)
         return U * S
 
-    @property
-    def _usual_stretch(self) -> float:
-        """Up to where a curve or sheet counts as unbroken. A curve has the longest chance gaps."""
-        if self.dimension > _SHEET_DIMENSIONS:
-            return 0.0
-        return _CURVE_STRETCH if self.dimension < 1.3 else _SHEET_DENSITY ** (-1 / self.dimension)
+    def _usual_stretch(self, n_edges: int) -> float:
+        """Up to where a curve or sheet counts as unbroken. Only a curve breaks by chance."""
+        if self.dimension < _CURVE_DIMENSIONS:
+            return _CURVE_STRETCH
+        is_sheet = self.dimension <= _SHEET_DIMENSIONS and n_edges >= N_NEIGHBORS / 2
+        return _SHEET_DENSITY ** (-1 / self.dimension) if is_sheet else 0.0
 
     def boundary(self, first: np.ndarray, second: np.ndarray) -> Boundary:
         """For two masks of the sample's rows. In `positions`, the first's rows come first."""
@@ -134,7 +135,7 @@ class Sample:
         if depth < LEAST_DEPTH and is_thin and (stretch > _TORN or _overlap(a, b) > _INTERLOCKED):
             depth, kind = np.inf, "apart"
         # Across a bend, as between the arms of a U, a straight line sees a valley that is none.
-        if depth >= 1 and stretch < self._usual_stretch:
+        if depth >= 1 and stretch < self._usual_stretch(int(crossing.sum())):
             depth, kind = 0.9, "sheet"
         return Boundary(depth, kind, positions, valley, peak)
 

@@ -20,6 +20,7 @@ from mvu_engine.validation import check_count
 MIN_SIZE, MAX_PARTS = 8, 50
 _MOST_GROUPS = 60
 _DEPTH_AMONG_GROUPS, _DEPTH_IN_NOISE = 1.5, 4.0
+_RECUTS, _TOUCHING = 4, 0.3  # edges between them, for each row of the smaller
 _FAR = 4.0  # times as far from its neighbours as nine in ten of its group
 _LARGEST = 0.6  # Beside one far group, HDBSCAN would take all the others as one.
 
@@ -62,11 +63,11 @@ def find_groups(data: Data, Y: ArrayLike) -> Groups:
     codes, weakest = _merged(sample, proposed, LEAST_DEPTH)
     if weakest < _DEPTH_IN_NOISE and check_structure(data).found is False:
         codes, _ = _merged(sample, codes, _DEPTH_IN_NOISE)
-    elif len(np.unique(codes)) > 2:  # Data with several clear gaps is likely to have more.
+    elif len(np.unique(codes)) > 3:  # Data with several clear gaps is likely to have more.
         codes, _ = _merged(sample, proposed, _DEPTH_AMONG_GROUPS)
     if not np.ptp(codes):
         return one_piece
-    codes = _settled(sample, codes)
+    codes = _settled(sample, _recut(sample, codes))
     placed = codes >= 0
     every = codes[placed][KDTree(Y[rows][placed]).query(Y)[1]]
     every[rows] = codes
@@ -112,6 +113,24 @@ def _merged(sample: Sample, codes: np.ndarray, least: float) -> tuple[np.ndarray
         codes[codes == gone] = kept
         depths = {pair: depth for pair, depth in depths.items() if not {kept, gone} & {*pair}}
     return codes, np.inf
+
+
+def _recut(sample: Sample, codes: np.ndarray) -> np.ndarray:
+    """Move each border between two groups that touch to the middle of their discriminant."""
+    codes = codes.copy()
+    for _ in range(_RECUTS):
+        before, ends = codes.copy(), np.sort(codes[sample.edges[0]], axis=1)
+        pairs, counts = np.unique(ends[ends[:, 0] < ends[:, 1]], axis=0, return_counts=True)
+        for (a, b), count in zip(pairs, counts, strict=True):
+            rows = np.concatenate([np.flatnonzero(codes == a), np.flatnonzero(codes == b)])
+            if count < _TOUCHING * min((codes == a).sum(), (codes == b).sum()):
+                continue
+            positions = sample.boundary(codes == a, codes == b).positions
+            if MIN_SIZE <= (positions < 0.5).sum() <= len(rows) - MIN_SIZE:
+                codes[rows] = np.where(positions < 0.5, a, b)
+        if (codes == before).all():
+            break
+    return codes
 
 
 def _settled(sample: Sample, codes: np.ndarray) -> np.ndarray:
