@@ -57,7 +57,7 @@ class Steps(Controls):
         return f"{next(self._numbers)}\\. {label}"
 
     def _for_numbers(self, is_dense: bool) -> None:
-        steps = [
+        steps: list[tuple[Any, ...]] = [
             (self._choice, "Missing values", "missing", _MISSING),
             (self._choice, "Transform", "transform", _TRANSFORMS),
             (self._count, "Most variable features", "most_variable", "All"),
@@ -94,7 +94,8 @@ class Steps(Controls):
         )
 
     def _choice(self, label: str, name: str, options: Any) -> None:
-        chosen, also = self.upload.choices[name], {}
+        chosen = self.upload.choices[name]
+        also: dict[str, Any] = {}
         if name == "scaling" and self._fitted:  # Setting it ends all guessing in `prepare`.
             settled = self._fitted.choices
             also = {step: settled[step] for step in ("transform", "levels") if step in settled}

@@ -189,12 +189,13 @@ def _prepare(
         roles.pop("actions", None)
     # Unasked, the suggested label still serves the checks on the picture.
     unsaid: dict[str, Any] = {} if table.label in features else {"label": table.label}
+    arguments: dict[str, Any] = {**unsaid, **roles, **steps}
     prepared = prepare(
         table,
         features,
         text=None if options.text is None else features,
         require_label=method is not None and method.needs not in (None, "actions"),
-        **(unsaid | roles | steps),
+        **arguments,
     )
     data, preparation = prepared.dataset, prepared.preparation
     if method and method.needs == "labels" and data.labels is None:

@@ -157,7 +157,7 @@ class Space:
     @cached_property
     def _fullest(self) -> tuple[np.ndarray, np.ndarray]:
         """Of sparse points, the f features that are quicker to multiply dense, and those (f, u)."""
-        counts = np.diff(self._columns.indptr)
+        counts = np.diff(sparse.csr_array(self._columns).indptr)
         full = np.flatnonzero(counts > max(_FULL_SHARE * len(self), _FEW_POINTS))
         full = np.sort(full[np.argsort(-counts[full])[: _FULL_ENTRIES // len(self)]])
         return full, dense(self._columns[full])
@@ -166,7 +166,7 @@ class Space:
         """(q, u) inner products. Among genes or words, a few full columns are most of the work."""
         if not sparse.issparse(rows) or not len(full := self._fullest[0]):
             return dense(rows @ self._columns)
-        others = rows.copy()
+        others = sparse.csr_array(rows, copy=True)
         others.data[np.isin(others.indices, full)] = 0
         others.eliminate_zeros()
         return dense(rows[:, full]) @ self._fullest[1] + dense(others @ self._columns)
