@@ -28,13 +28,16 @@ KEEPS_LENGTHS = 0.4
 """Up to this elasticity, the edges of a sheet stay close to their lengths in the data."""
 TORN = 5.0
 """An edge is torn if it is stretched this many times as much as the median edge."""
-_WEIGHTS = (16.0, 16.0, 16.0, 4.0, 2.0, 1.25)  # w at each stage
+_WEIGHTS = (16.0, 16.0, 16.0, 4.0, 1.5, 1.2)  # w at each stage
 _WIDTHS = (0.1, 0.3, 1.0, 2.0, 3.0, 3.0)  # c
-_HOLDS = (0.0, 0.0, 0.0, 1.0, 1.0, 1.0)  # the share of the next two that applies
-_PULL, _GRAVITY = 1.0, 0.05  # λ and γ
-_ROUNDS = (6, 6, 6, 5, 8, 20)
-_RANK_POWER = 0.75
-_SHARED_POWER = 0.5
+_PULLS = (0.0, 0.0, 0.0, 1.0, 1.0, 1.0)  # λ
+_GRAVITIES = (0.0, 0.0, 0.0, 0.05, 0.05, 0.05)  # γ
+_ROUNDS = (6, 6, 6, 6, 12, 14)
+# Clusters cannot pass one another, so they would keep the order that MVU's few edges between them
+# gave. The stage after this elasticity begins with rounds at these w and λ, which reorder them.
+_KEEPS_ORDER = 0.6
+_REORDERING = ((2.0, 100.0, 1), (3.0, 5.0, 2))
+_RANK_POWER = 0.8
 _MOST_ADDED = 20  # neighbours
 _SHORTEST = 0.01  # nearly equal rows would otherwise be springs of enormous stiffness
 _LENGTHS = (0.25, 3.0)  # in the later stages, or outliers and sparse parts would take all the room
@@ -67,18 +70,23 @@ class Energy:
 
     def minimize(self, Y: np.ndarray, elasticity: float) -> Iterator[tuple[np.ndarray, float]]:
         """Every tenth iterate of one stage from Y, with its energy."""
-        (w, c), start, further = constants(elasticity), Y / self._unit, None
-        springs, shares, lengths = self._equal if elasticity <= KEEPS_LENGTHS else self._ranked
-        springs.set(w * shares, 1 / (c * lengths), 1 / c)
-        if hold := float(np.interp(elasticity, STAGES, _HOLDS)):
-            further = partial(self._arrangement, pull=hold * _PULL, gravity=hold * _GRAVITY)
-            # Forces fade with distance, so what starts very far away would never come in.
-            start /= max(1.0, np.sqrt(squared_norms(start).max() / len(Y)) / _REACH)
+        (w, c), Y = constants(elasticity), Y / self._unit
+        pull, gravity, rounds = (
+            float(np.interp(elasticity, STAGES, values)) for values in (_PULLS, _GRAVITIES, _ROUNDS)
+        )
+        reorders = max(stage for stage in STAGES if stage < elasticity) == _KEEPS_ORDER
+        phases = [*(_REORDERING if reorders else ()), (w, pull, round(rounds))]
+        springs, shares, lengths = self._ranked if pull else self._equal
+        if pull:  # forces fade with distance, so what starts very far away would never come in
+            Y /= max(1.0, np.sqrt(squared_norms(Y).max() / len(Y)) / _REACH)
         # Points that coincide, or lie exactly on a line, would never part without a little noise.
-        start += 1e-4 * np.random.default_rng(0).standard_normal(Y.shape)
-        steps = ROUND * round(np.interp(elasticity, STAGES, _ROUNDS))
-        for found, value, _ in minimize(start, springs, c, steps, further=further):
-            yield self._unit * found, value
+        Y += 1e-4 * np.random.default_rng(0).standard_normal(Y.shape)
+        for w, pull, rounds in phases:
+            springs.set(w * shares, 1 / (c * lengths), 1 / c)
+            further = partial(self._arrangement, pull=pull, gravity=gravity) if pull else None
+            found = minimize(Y, springs, c, ROUND * int(rounds), further=further)
+            for Y, value, _ in found:
+                yield self._unit * Y, value
 
     @cached_property
     def _equal(self) -> tuple[Springs, np.ndarray, np.ndarray]:
@@ -94,8 +102,9 @@ class Energy:
         points, k = self._graph.points, self._graph.neighbors.shape[1]
         neighbors = neighbor_table(points.among, min(k + min(k, _MOST_ADDED), len(points) - 1))[0]
         ranks = np.arange(1, neighbors.shape[1] + 1)
-        weights = (1 + shared_neighbors(neighbors)) ** _SHARED_POWER / ranks**_RANK_POWER
-        edges, shares = joint_weights(neighbors, weights / weights.sum(axis=1, keepdims=True))
+        weights = np.sqrt(1 + shared_neighbors(neighbors)) / ranks**_RANK_POWER
+        weights /= weights.sum(axis=1, keepdims=True)
+        edges, shares = joint_weights(neighbors, weights)
         lengths = np.sqrt(points.squared_lengths(edges)) / self._unit
         return Springs(len(points), edges), shares / shares.sum(), lengths.clip(*_LENGTHS)
 

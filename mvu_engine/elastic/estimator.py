@@ -14,11 +14,17 @@ from mvu_engine.elastic.energy import KEEPS_LENGTHS, STAGES, Energy
 from mvu_engine.elastic.watcher import STOPPED, Watcher
 from mvu_engine.errors import InputError
 from mvu_engine.estimator import MappedEmbedder
+from mvu_engine.graph import Graph
+from mvu_engine.graph.shared import sharing
 from mvu_engine.out_of_sample import MAPS
 from mvu_engine.sdp import Callback
+from mvu_engine.unfolding.base import Unfolder
+from mvu_engine.unfolding.multilevel import MultilevelMVU
 from mvu_engine.unfolding.mvu import MVU
-from mvu_engine.validation import check_choice, check_points
+from mvu_engine.validation import Matrix, check_choice, check_points
 
+MULTILEVEL_ROWS = 5_000
+"""Beyond this, the start is Multilevel MVU's, which is several times quicker."""
 _START_ITERATIONS = 15  # the low-rank solver has unfolded by then; no proof is needed
 
 
@@ -93,26 +99,19 @@ class ElasticMVU(MappedEmbedder):
         """
         elasticities = self._elasticities()
         check_choice("out_of_sample", self.out_of_sample, ("auto", *MAPS))
-        rows = check_points(self, X)
         watcher = Watcher(callback)
-        start = MVU(self.n_components, self.n_neighbors, solver="low_rank", metric=self.metric)
-        start.fit(
-            rows, callback=lambda it: watcher.show(it) or watcher.iteration >= _START_ITERATIONS
-        )
-        graph, points = start.graph_, start.graph_.points
-        energy = Energy(graph)
-        Y, path = start.embedding_[points.first], []
-        for elasticity in elasticities:
-            for found, value in energy.minimize(Y, elasticity) if elasticity else ():
-                Y = centered(found, points.weights)
-                if watcher.show_picture(Y, -value, points, energy.stretches):
-                    break
-            path.append(Stage(elasticity, Y[points.inverse], energy.torn(Y), watcher.iteration))
-            if watcher.stopped:
-                break
+        with sharing():
+            start = self._start(check_points(self, X), watcher)
+            graph, points = start.graph_, start.graph_.points
+            path = _stages(graph, start.embedding_[points.first], elasticities, watcher)
 
         chosen = path[-1]
         self.notes_ = list(start.notes_)
+        if isinstance(start, MultilevelMVU):
+            self.notes_.append(
+                f"Beyond {MULTILEVEL_ROWS:,} rows it starts from Multilevel MVU, which "
+                "approximates MVU."
+            )
         if watcher.stopped:
             self.notes_.append(STOPPED)
         elif self.elasticity == "auto":
@@ -128,6 +127,18 @@ class ElasticMVU(MappedEmbedder):
         self._keep(points, chosen.embedding[points.first], map_name, self.n_neighbors)
         return self
 
+    def _start(self, rows: Matrix, watcher: Watcher) -> Unfolder:
+        """MVU, fitted until it has unfolded."""
+        shared = self.n_components, self.n_neighbors
+        start: Unfolder = (
+            MultilevelMVU(*shared, metric=self.metric)
+            if rows.shape[0] > MULTILEVEL_ROWS
+            else MVU(*shared, solver="low_rank", metric=self.metric)
+        )
+        return start.fit(
+            rows, callback=lambda it: watcher.show(it) or watcher.iteration >= _START_ITERATIONS
+        )
+
     def _elasticities(self) -> Sequence[float]:
         last = self.elasticity
         if isinstance(last, str) and last == "auto":
@@ -135,6 +146,22 @@ class ElasticMVU(MappedEmbedder):
         if isinstance(last, bool) or not isinstance(last, Real) or not 0 <= float(last) <= 1:
             raise InputError(f"elasticity must be 'auto' or a number from 0 to 1, not {last!r}.")
         return [*(stage for stage in STAGES if stage < float(last) - 1e-9), float(last)]
+
+
+def _stages(
+    graph: Graph, Y: np.ndarray, elasticities: Sequence[float], watcher: Watcher
+) -> list[Stage]:
+    """Each stage from the one before, the first from MVU's (u, p) Y, until the watcher stops."""
+    energy, points, path = Energy(graph), graph.points, []
+    for elasticity in elasticities:
+        for found, value in energy.minimize(Y, elasticity) if elasticity else ():
+            Y = centered(found, points.weights)
+            if watcher.show_picture(Y, -value, points, energy.stretches):
+                break
+        path.append(Stage(elasticity, Y[points.inverse], energy.torn(Y), watcher.iteration))
+        if watcher.stopped:
+            break
+    return path
 
 
 def _describe(elasticity: float) -> str:

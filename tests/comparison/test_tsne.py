@@ -65,7 +65,7 @@ def test_it_is_as_good_as_scikit_learns_at_each_perplexity(perplexity):
 @pytest.mark.slow
 @pytest.mark.parametrize("metric", [metric for metric in METRICS if metric != "euclidean"])
 def test_it_is_as_good_as_scikit_learns_with_each_metric(metric):
-    X = DIGITS.X[::2]
+    X = DIGITS.X  # on fewer rows, luck with local minima decides
     assert_fair(
         cdist(X, X, "chebyshev") + cdist(X, X) if metric == "precomputed" else X, 15, metric
     )
