@@ -28,15 +28,15 @@ KEEPS_LENGTHS = 0.4
 """Up to this elasticity, the edges of a sheet stay close to their lengths in the data."""
 TORN = 5.0
 """An edge is torn if it is stretched this many times as much as the median edge."""
-_WEIGHTS = (16.0, 16.0, 16.0, 4.0, 1.5, 1.2)  # w at each stage
+_WEIGHTS = (16.0, 16.0, 16.0, 4.0, 1.3, 1.1)  # w at each stage
 _WIDTHS = (0.1, 0.3, 1.0, 2.0, 3.0, 3.0)  # c
-_PULLS = (0.0, 0.0, 0.0, 1.0, 1.0, 1.0)  # λ
+_PULLS = (0.0, 0.0, 0.0, 1.0, 0.8, 0.8)  # λ
 _GRAVITIES = (0.0, 0.0, 0.0, 0.05, 0.05, 0.05)  # γ
 _ROUNDS = (6, 6, 6, 6, 12, 14)
 # Clusters cannot pass one another, so they would keep the order that MVU's few edges between them
 # gave. The stage after this elasticity begins with rounds at these w and λ, which reorder them.
 _KEEPS_ORDER = 0.6
-_REORDERING = ((2.0, 100.0, 1), (3.0, 5.0, 2))
+_REORDERING = ((8.0, 30.0, 2), (3.0, 4.0, 3))
 _RANK_POWER = 0.8
 _MOST_ADDED = 20  # neighbours
 _SHORTEST = 0.01  # nearly equal rows would otherwise be springs of enormous stiffness
