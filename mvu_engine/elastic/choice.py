@@ -13,13 +13,16 @@ _PAIRS = 3_000_000  # distances to rank, which sets the size of the sample
 _FEWEST_ROWS, _MOST_ROWS = 150, 600
 
 
-def neighbor_score(data: Space, Y: np.ndarray) -> float:
-    """The mean of trustworthiness and continuity, on a sample of rows. Two points score 1."""
+def neighbor_score(data: Space, Y: np.ndarray, k: int = N_NEIGHBORS) -> float:
+    """The mean of trustworthiness and continuity, on a sample of rows. Two points score 1.
+
+    It counts ten neighbours, or k if that is fewer: a small k says that further ones mislead.
+    """
     n = len(data)
     if n < 3:
         return 1.0
     rows = min(max(_PAIRS // n, _FEWEST_ROWS), _MOST_ROWS)
-    scores = rank_scores(data, Space(Y), min(N_NEIGHBORS, (n - 1) // 2), rows)
+    scores = rank_scores(data, Space(Y), min(k, N_NEIGHBORS, (n - 1) // 2), rows)
     return (scores["trustworthiness"] + scores["continuity"]) / 2
 
 

@@ -57,7 +57,8 @@ class ElasticMVU(MappedEmbedder):
     Parameters
     ----------
     n_components : columns of the embedding. More than 3 are much slower.
-    n_neighbors : each point is tied to this many nearest points.
+    n_neighbors : each point is tied to this many nearest points, and above elasticity 0.4 to
+        twice as many, or at most 20 more.
     elasticity : from 0, which is MVU and keeps lengths, to 1, which is close to t-SNE and keeps
         neighbourhoods. "auto" takes the stage that keeps neighbours best, unless one that also
         keeps lengths is nearly as good.
@@ -115,7 +116,10 @@ class ElasticMVU(MappedEmbedder):
         if watcher.stopped:
             self.notes_.append(STOPPED)
         elif self.elasticity == "auto":
-            scores = [neighbor_score(points.space, stage.embedding[points.first]) for stage in path]
+            scores = [
+                neighbor_score(points.space, stage.embedding[points.first], self.n_neighbors)
+                for stage in path
+            ]
             path = [replace(stage, score=score) for stage, score in zip(path, scores, strict=True)]
             chosen = path[choose_stage(scores)]
         self.notes_.append(_describe(chosen.elasticity))

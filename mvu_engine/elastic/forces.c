@@ -177,9 +177,9 @@ INLINE float total(const Lanes *x) {
    loop for each point, the processor would mostly wait. */
 INLINE void pull(int64_t start, int64_t stop, const float *Y, const int64_t *starts,
                  const int32_t *others, const float *weights, const float *rates, float rest,
-                 double *sums, double *gradient, int dim) {
-    float d[MAX_DIM + 1][BATCH * LANES]; /* differences, then forces; the last row has the values */
-    Lanes sum[MAX_DIM + 1] = {0};
+                 double *sums, double *gradient, double *stiffness, int dim) {
+    float d[MAX_DIM + 2][BATCH * LANES]; /* differences, then forces, values and stiffnesses */
+    Lanes sum[MAX_DIM + 2] = {0};
     for (int64_t b = starts[start], i = start; b < starts[stop];) {
         int64_t count = starts[stop] - b < BATCH ? starts[stop] - b : BATCH, first = b * LANES;
         for (int64_t k = 0, own = i; k < count; k++) {
@@ -194,16 +194,18 @@ INLINE void pull(int64_t start, int64_t stop, const float *Y, const int64_t *sta
             for (int a = 0; a < dim; a++) length += d[a][e] * d[a][e];
             length = sqrtf(length);
             float strain = length * rate - rest, term = 1 + strain * strain;
-            float tension = 2 * weight * strain * rate / (term * length);
-            for (int a = 0; a < dim; a++) d[a][e] *= tension;
+            float grip = 2 * weight * rate / (term * length);
+            for (int a = 0; a < dim; a++) d[a][e] *= grip * strain;
+            d[dim + 1][e] = grip * length * rate;
             d[dim][e] = weight * logarithm(term);
         }
         for (int64_t k = 0; k < count; k++) {
-            for (int a = 0; a <= dim; a++) sum[a] += ((Lanes *)d[a])[k];
+            for (int a = 0; a < dim + 2; a++) sum[a] += ((Lanes *)d[a])[k];
             if (++b < starts[i + 1]) continue;
             for (int a = 0; a < dim; a++) gradient[i * dim + a] = total(sum + a);
+            stiffness[i] = total(sum + dim + 1);
             sums[i++] = total(sum + dim);
-            for (int a = 0; a <= dim; a++) sum[a] = (Lanes){0};
+            for (int a = 0; a < dim + 2; a++) sum[a] = (Lanes){0};
         }
     }
 }
@@ -212,7 +214,9 @@ INLINE void pull(int64_t start, int64_t stop, const float *Y, const int64_t *sta
    which are the one or more blocks of LANES entries from starts[i] to starts[i + 1]. */
 VECTORISED void springs(int64_t start, int64_t stop, int64_t dim, const float *Y,
                         const int64_t *starts, const int32_t *others, const float *weights,
-                        const float *rates, double rest, double *sums, double *gradient) {
-#define PULL(dim) pull(start, stop, Y, starts, others, weights, rates, (float)rest, sums, gradient, dim)
+                        const float *rates, double rest, double *sums, double *gradient,
+                        double *stiffness) {
+#define PULL(dim) \
+    pull(start, stop, Y, starts, others, weights, rates, (float)rest, sums, gradient, stiffness, dim)
     dim == 1 ? PULL(1) : dim == 2 ? PULL(2) : PULL(3);
 }

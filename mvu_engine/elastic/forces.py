@@ -21,9 +21,9 @@ _CHUNK = 2_048  # sources that NumPy takes at a time
 _GRAIN = 64 * GROUP  # points that are worth waking a thread for
 
 
-def is_compiled(Y: np.ndarray) -> bool:
-    """Whether the sums for these coordinates run in C."""
-    return _library(Y) is not None
+def is_compiled(dimension: int) -> bool:
+    """Whether the sums run in C."""
+    return _library(dimension) is not None
 
 
 def tree_order(Y: np.ndarray) -> np.ndarray:
@@ -32,7 +32,7 @@ def tree_order(Y: np.ndarray) -> np.ndarray:
     Any order gives valid sums, since boxes are measured afresh. An outdated one is only slower.
     """
     Y = np.ascontiguousarray(Y, np.float32)
-    if (library := _library(Y)) is None:
+    if (library := _library(Y.shape[1])) is None:
         return _tree_order(Y)
     order = np.arange(len(Y), dtype=np.int32)
     library.sort_tree(*Y.shape, Y, _n_leaves(len(Y)) * LEAF, order)
@@ -47,7 +47,7 @@ def repulsion(
     A node repels as one point if its diagonal is at most θ √(c² + its distance²). θ = 0 is exact.
     """
     Y = np.ascontiguousarray(Y, np.float32)
-    (n, dim), library = Y.shape, _library(Y)
+    (n, dim), library = Y.shape, _library(Y.shape[1])
     steep = (dim, power) == (3, 1.5)
     if library is None or not (power == 1 or steep):
         sums, gradient = _repulsion(Y, order, c, theta, power)
@@ -95,36 +95,41 @@ class Springs:
             for values in (self._weights, self._rates)
         ]
 
-    def stiffness(self) -> np.ndarray:
-        """(n,) each point's second derivative, were it moved along all its edges at their rest."""
+    def greatest_stiffness(self) -> np.ndarray:
+        """(n,) each point's stiffness if all its edges were at rest."""
         return self._by_point(2 * self._weights * self._rates**2, 1)
 
-    def __call__(self, Y: np.ndarray) -> tuple[float, np.ndarray]:
-        """The sum and its gradient."""
-        Y = np.ascontiguousarray(Y, np.float32)
-        if (library := _library(Y)) is None:
-            return self._in_numpy(Y)
-        sums, gradient = np.empty(len(Y)), np.empty(Y.shape)
-        given = Y.shape[1], Y, self._starts, self._others, *self._listed, self._rest, sums, gradient
-        in_parallel(lambda start, stop: library.springs(start, stop, *given), len(Y), _GRAIN)
-        return float(sums.sum()) / 2, gradient
+    def __call__(self, Y: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        """The sum, its gradient, and (n,) each point's stiffness.
 
-    def _in_numpy(self, Y: np.ndarray) -> tuple[float, np.ndarray]:
+        That is the curvature of a parabola which touches the point's terms from above, so a step
+        of gradient / stiffness takes it to its neighbours however far they are.
+        """
+        Y = np.ascontiguousarray(Y, np.float32)
+        if (library := _library(Y.shape[1])) is None:
+            return self._in_numpy(Y)
+        found = sums, gradient, stiffness = np.empty(len(Y)), np.empty(Y.shape), np.empty(len(Y))
+        given = Y.shape[1], Y, self._starts, self._others, *self._listed, self._rest, *found
+        in_parallel(lambda start, stop: library.springs(start, stop, *given), len(Y), _GRAIN)
+        return float(sums.sum()) / 2, gradient, stiffness
+
+    def _in_numpy(self, Y: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         d = Y.take(self.edges[:, 0], axis=0) - Y.take(self.edges[:, 1], axis=0)
         lengths = np.sqrt(np.einsum("ij,ij->i", d, d) + 1e-24)
         strains = lengths * self._rates - self._rest
         terms = 1 + strains**2
         pulls = d.T * (2 * self._weights * strains * self._rates / (terms * lengths))
         gradient = np.column_stack([self._by_point(pull, -1) for pull in pulls])
-        return float((self._weights * np.log(terms)).sum()), gradient
+        stiffness = self._by_point(2 * self._weights * self._rates**2 / terms, 1)
+        return float((self._weights * np.log(terms)).sum()), gradient, stiffness
 
     def _by_point(self, values: np.ndarray, sign: int) -> np.ndarray:
         heads, tails = (np.bincount(ends, values, len(self._starts) - 1) for ends in self.edges.T)
         return heads + sign * tails
 
 
-def _library(Y: np.ndarray) -> SimpleNamespace | None:
-    return compiled.load(_SOURCE) if Y.shape[1] <= COMPILED_DIMENSIONS else None
+def _library(dimension: int) -> SimpleNamespace | None:
+    return compiled.load(_SOURCE) if dimension <= COMPILED_DIMENSIONS else None
 
 
 def _n_leaves(n: int) -> int:

@@ -9,12 +9,14 @@ from scipy.spatial.distance import cdist
 from scipy.stats import entropy
 from sklearn import manifold
 from sklearn.base import clone
+from sklearn.datasets import make_blobs
 from sklearn.decomposition import KernelPCA
 from sklearn.manifold._t_sne import _joint_probabilities, _kl_divergence
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
+from benchmarks.elastic import width_share
 from mvu_engine import TSNE, TooLargeError, load_dataset
 from mvu_engine.graph.space import Space
 from mvu_engine.limits import MAX_TSNE_POINTS, METRICS
@@ -96,6 +98,11 @@ def test_affinities_have_the_perplexity_in_any_units(perplexity, unit, seed):
 def test_tied_neighbours_share_equally():
     found = affinities(np.array([[1.0, 1, 1, 1, 2, 3], [5, 5, 5, 5, 5, 5]]), 2)
     np.testing.assert_allclose(found, [[0.25] * 4 + [0, 0], [1 / 6] * 6], atol=1e-6)
+
+
+def test_separate_clusters_do_not_become_dots():
+    X, labels = make_blobs(400, 20, centers=8, random_state=0)
+    assert width_share(TSNE(perplexity=10).fit_transform(X), labels) > 0.03
 
 
 def test_units_do_not_matter():

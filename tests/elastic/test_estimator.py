@@ -1,16 +1,26 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import loadmat
+from scipy.optimize import approx_fprime
 from scipy.spatial import procrustes
 from scipy.spatial.distance import cdist, pdist
+from sklearn.datasets import make_blobs
 from sklearn.manifold import trustworthiness
 from sklearn.neighbors import KNeighborsClassifier
+from threadpoolctl import threadpool_limits
 
-from mvu_engine import MVU, InputError, load_dataset
+from benchmarks.elastic import pieces, tree, width_share
+from mvu_engine import MVU, TSNE, InputError, load_dataset
 from mvu_engine.elastic import STAGES, ElasticMVU
+from mvu_engine.elastic.arrangement import Arrangement
 from mvu_engine.elastic.choice import choose_stage
+from mvu_engine.elastic.estimator import MULTILEVEL_ROWS
+from mvu_engine.elastic.neighbors import shared_neighbors
+from mvu_engine.graph import distinct_points
 from tests.estimator_checks import assert_passes_estimator_checks
 
 pytestmark = pytest.mark.filterwarnings("ignore::mvu_engine.DataNotice")
@@ -45,6 +55,56 @@ def test_clusters_are_parted_by_tearing_the_edges_between_them(digits):
     assert trustworthiness(DIGITS.X, digits.embedding_, n_neighbors=10) > 0.975
     between = np.not_equal(*DIGITS.labels[digits.edges_.T])
     assert between[digits.path_[-1].torn].mean() > 4 * between.mean()
+
+
+def test_separate_clusters_fill_the_picture_however_far_some_rows_are():
+    X, labels = make_blobs(400, 20, centers=8, random_state=0)
+    X[labels == 0] += 1e4
+    Y = ElasticMVU().fit_transform(np.vstack([X, 1e6 * np.eye(20)[:2]]))
+    assert width_share(Y[:-2], labels) > 0.03
+    assert np.linalg.norm(Y, axis=1).max() < 6 * np.median(np.linalg.norm(Y, axis=1))
+    assert KNeighborsClassifier().fit(Y[:-2], labels).score(Y[:-2], labels) == 1
+
+
+def test_clusters_that_no_edge_joins_keep_their_arrangement():
+    rng, labels = np.random.default_rng(0), np.arange(9).repeat(40)
+    centres = np.pad(30 * np.indices((3, 3)).reshape(2, -1).T, ((0, 0), (0, 8)))
+    Y = ElasticMVU(elasticity=1).fit_transform(centres[labels] + rng.normal(size=(360, 10)))
+    assert procrustes(centres[:, :2], Y.reshape(9, 40, 2).mean(axis=1))[2] < 0.01
+
+
+@pytest.mark.slow
+def test_trees_tear_no_more_often_than_in_tsne():
+    trees = [tree(noise, seed) for noise in (0.05, 0.3) for seed in (0, 1)]
+    ours, theirs = ([pieces(m.fit_transform(X)) for X in trees] for m in (ElasticMVU(), TSNE()))
+    assert sum(ours) <= sum(theirs)
+    assert max(ours) <= 2
+
+
+@pytest.mark.slow
+def test_large_data_starts_from_multilevel_mvu_on_any_number_of_threads():
+    data, found = load_dataset("swiss_hole", MULTILEVEL_ROWS + 1, 0.1, sampling="random"), []
+    for count in (1, 2):
+        with threadpool_limits(count):
+            found.append(ElasticMVU().fit(data.X))
+    assert np.array_equal(found[0].path_[-1].embedding, found[1].path_[-1].embedding)
+    assert procrustes(data.truth, found[0].embedding_)[2] < 1e-3
+    assert any("Multilevel MVU" in note for note in found[0].notes_)
+
+
+@given(st.integers(3, 40), st.integers(0, 99))
+def test_shared_neighbours_are_counted(n, seed):
+    table = cdist(*[np.random.default_rng(seed).random((n, 3))] * 2).argsort()[:, 1 : 2 + seed % n]
+    expected = [[len({i, *row} & {*table[j]}) for j in row] for i, row in enumerate(table)]
+    assert shared_neighbors(table).tolist() == expected
+
+
+def test_the_arrangement_has_its_gradient_and_ignores_rotation():
+    terms = partial(Arrangement(distinct_points(WINE)), pull=2.0, gravity=0.3)
+    Y = np.random.default_rng(0).normal(size=(60, 2))
+    expected = approx_fprime(Y.ravel(), lambda x: terms(x.reshape(Y.shape))[0])
+    np.testing.assert_allclose(terms(Y)[1].ravel(), expected, atol=1e-6)
+    assert terms(Y @ [[0.6, 0.8], [-0.8, 0.6]] + 5)[0] == pytest.approx(terms(Y)[0])
 
 
 def test_a_third_dimension_is_used():

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime, rosen, rosen_der
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import pdist, squareform
 
 from mvu_engine import compiled, threads
 from mvu_engine.elastic import forces
-from mvu_engine.elastic.descent import descend
+from mvu_engine.elastic.descent import descend, minimize
 from mvu_engine.elastic.forces import Springs, repulsion, tree_order
 
 needs_c = pytest.mark.skipif(compiled.load(forces._SOURCE) is None, reason="C is not built")
@@ -93,6 +93,7 @@ def test_c_and_numpy_agree(n, dim, c, seed):
         patch.setenv("MVU_COMPILED", "0")
         assert_close(in_c[0], repulsion(Y, order, c, 0.8, power), 1e-3)
         assert_close(in_c[1], springs(Y), 1e-4)
+        np.testing.assert_allclose(in_c[1][2], springs(Y)[2], rtol=1e-4)
         if seed % 2 == 0:  # without ties, the same points share a leaf
             leaves = [np.argsort(found) // forces.LEAF for found in (order, tree_order(Y))]
             assert np.array_equal(*leaves)
@@ -113,3 +114,12 @@ def test_the_sums_are_the_same_on_any_number_of_threads(monkeypatch):
 def test_descent_finds_the_minimum_of_rosenbrocks_function_and_ends():
     *_, (x, _) = descend(lambda x: (rosen(x), rosen_der(x)), np.zeros(5), np.full(5, 1e-2))
     np.testing.assert_allclose(x, 1, atol=1e-6)
+
+
+def test_a_point_far_from_all_its_neighbours_comes_back():
+    Y = np.random.default_rng(0).normal(size=(60, 2))
+    springs = Springs(60, edges := np.argwhere(np.triu(squareform(pdist(Y)) < 2, 1)))
+    springs.set(np.full(len(edges), 1 / len(edges)), 1.0, 0.0)
+    Y[0] = 1e4
+    [(found, _, _)] = minimize(Y, springs, 1.0, 3)
+    assert abs(found).max() < 10
