@@ -13,7 +13,7 @@ from typing import Any
 
 from benchmarks.measure import Measurement, measure
 
-COMMIT = os.environ.get("MVU_RELEASE", "79e8be8")
+COMMIT = os.environ.get("MVU_RELEASE", "752c30c")
 _PARTS = ("mvu_engine", "mvu_app", "pages", "app.py", ".streamlit")
 
 
@@ -40,4 +40,6 @@ def _exported() -> "tempfile.TemporaryDirectory[str]":
     folder = tempfile.TemporaryDirectory()
     with tarfile.open(fileobj=io.BytesIO(git.stdout)) as archive:
         archive.extractall(folder.name, filter="data")
+    if (builder := Path(folder.name, "mvu_engine", "compiled.py")).exists():
+        subprocess.run([sys.executable, "-P", str(builder)], check=True)
     return folder

@@ -42,7 +42,7 @@ class Server:
 
     def solves(self) -> int:
         """How many MVU solves have run to their end, with any proof."""
-        return sum(bool(re.match(r"job \w+ done .*\.unfold ", row)) for row in self.log)
+        return sum(bool(re.match(r"job \w+ done .*\.(unfold |fit mvu)", row)) for row in self.log)
 
     def is_healthy(self) -> bool:
         with suppress(OSError), closing(HTTPConnection("127.0.0.1", self.port, timeout=5)) as link:
@@ -69,14 +69,14 @@ class Server:
 
 
 @contextmanager
-def running_server(folder: Path = ROOT) -> Iterator[Server]:
-    """Serve the code in `folder`."""
+def running_server(folder: Path = ROOT, *, warm: bool = False) -> Iterator[Server]:
+    """Serve the code in `folder`. Only a `warm` server visits its own pages."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     process = psutil.Popen(
         [sys.executable, "-m", "mvu_app.command", f"--port={port}"],
         cwd=folder,
-        env=environ | {"MVU_LOG_JOBS": "1", "PYTHONPATH": str(folder)},
+        env=environ | {"MVU_LOG_JOBS": "1", "MVU_WARM": str(int(warm)), "PYTHONPATH": str(folder)},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,

@@ -162,8 +162,7 @@ def move_the_slider(folder: Path, n_points: int, ks: Sequence[int]) -> list[Wait
     """Drag k to each value in turn, on a new server for the code in `folder`."""
     waits = []
     with running_server(folder) as server, chromium() as browser:
-        # The release replays its animation after a move, unless asked for reduced motion.
-        page = browser.new_page(reduced_motion="no-preference" if folder == ROOT else "reduce")
+        page = browser.new_page()
         page.set_default_timeout(1000 * TIMEOUT)
         page.goto(f"http://127.0.0.1:{server.port}/?data=swiss_roll&n={n_points}")
         page.locator(".st-key-status").get_by_text("optim").wait_for()

@@ -129,6 +129,12 @@ class Visitor:
         )
         return [j for j in jobs if (j.started is not None) == started and j.is_proof == proofs]
 
+    def next_long_job(self) -> Job:
+        """The shortest that waits; but beside another the longest, or it would end last, alone."""
+        waiting = self.jobs(started=False)
+        running = [job.expected or 0 for job in self.jobs(started=True) if not job.express]
+        return waiting[-1] if running and max(running) < (waiting[-1].expected or 0) else waiting[0]
+
 
 def proof_slot(slot: str) -> str:
     """Where a visitor holds the ticket for the proof of the result in `slot`."""

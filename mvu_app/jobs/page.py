@@ -119,7 +119,7 @@ def background(
 def batch(label: str, on_poll: display.OnPoll | None = None) -> Iterator[None]:
     """Give all `background` calls within one progress bar and one Cancel, drawn here.
 
-    The shortest jobs start first. Each call draws only a short line, or its failure, and the page
+    Short jobs start first. Each call draws only a short line, or its failure, and the page
     reruns as each job ends::
 
         with batch("Comparing"):

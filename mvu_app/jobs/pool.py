@@ -13,6 +13,7 @@ from mvu_app.jobs.settings import Settings
 from mvu_app.jobs.worker import OUT_OF_MEMORY
 
 _SIGKILL = 9
+_UNKNOWN_GRACE = 0.3  # seconds for which a job of unknown length may yet prove quick
 
 
 class Pool:
@@ -26,7 +27,7 @@ class Pool:
     def __init__(
         self, settings: Settings, lock: threading.RLock, finish: Callable[[Job, Outcome], None]
     ) -> None:
-        self.keep_warm = False
+        self.keep_warm, self.spares = False, True
         self._settings, self._lock, self._finish = settings, lock, finish
         self._workers: list[Worker] = []
 
@@ -35,14 +36,21 @@ class Pool:
 
     def frees_soon(self) -> bool:
         """Whether a running job is likely to end before another process could start."""
-        recently = time.monotonic() - self._settings.quick
-        return any(self._is_quick(job) and (job.started or 0) > recently for job in self.running())
+        now, quick = time.monotonic(), self._settings.quick
+        for worker in self._of_kind(False):
+            if job := worker.job:
+                usual = _UNKNOWN_GRACE if job.expected is None else quick * self._is_quick(job)
+                if usual and (not worker.ready or now - (job.started or 0) < usual):
+                    return True
+        return False
 
     def has_idle_worker(self) -> bool:
         return any(not worker.job for worker in self._of_kind(False))
 
     def run(self, job: Job) -> None:
         idle = [worker for worker in self._of_kind(job.is_proof) if not worker.job]
+        if job.is_proof and not idle and self._is_quick(job):  # quicker than starting a process
+            idle = [worker for worker in self._of_kind(False) if worker.ready and not worker.job]
         try:
             worker = max(idle, key=lambda w: w.ready) if idle else self._add_worker(job.is_proof)
         except OSError as error:
@@ -86,7 +94,7 @@ class Pool:
             self._discard(max(sizes, key=sizes.__getitem__), Outcome("failed", message=message))
         # Starting takes seconds of a core. So one at a time, and not while quick jobs need them.
         short = len(self._of_kind(False)) <= self._settings.workers
-        missing = short or not self._of_kind(True)
+        missing = (short or not self._of_kind(True)) and (self.spares or not self._workers)
         if (
             self.keep_warm
             and missing

@@ -35,16 +35,24 @@ class Scheduler:
         self._jobs: dict[tuple[str, bool], Job] = {}
         self._line: list[Visitor] = []
         self._seconds: dict[tuple[str, int], float] = {}
+        self._active_at = time.monotonic()
         self._dispatching = False
         self._closed = threading.Event()
 
     def start(self) -> None:
         threading.Thread(target=self._inspect_forever, name="mvu-jobs", daemon=True).start()
 
-    def keep_warm(self) -> None:
-        """Have every worker ready before it is needed."""
+    @property
+    def idle_since(self) -> float:
+        """When the last job or run of a page ended. Infinite while a job runs."""
         with self._lock:
-            self._pool.keep_warm = True
+            is_busy = self._jobs or self._pool.running() or self._pool.running(proofs=True)
+            return math.inf if is_busy else self._active_at
+
+    def keep_warm(self, *, spares: bool = True) -> None:
+        """Have every worker ready before it is needed, or without `spares` only the first."""
+        with self._lock:
+            self._pool.keep_warm, self._pool.spares = True, spares
             self._pool.inspect()
 
     def close(self) -> None:
@@ -137,6 +145,7 @@ class Scheduler:
     def begin_page(self, visitor: Visitor) -> int:
         """Note that a run of the visitor's page begins, and return its number."""
         with self._lock:
+            self._active_at = time.monotonic()
             visitor.page_run += 1
             visitor.page_drawn_at = math.inf
             return visitor.page_run
@@ -146,7 +155,7 @@ class Scheduler:
         with self._lock:
             if page_run != visitor.page_run:
                 return
-            visitor.page_drawn_at = time.monotonic()
+            visitor.page_drawn_at = self._active_at = time.monotonic()
             for slot, ticket in list(visitor.tickets.items()):
                 if complete and ticket.outcome and ticket.page_run < page_run:
                     del visitor.tickets[slot]
@@ -241,14 +250,14 @@ class Scheduler:
         if free > 0 and express and time.monotonic() - (express.started or 0) > quick:
             # It was not quick after all: count it as ordinary, which reopens the express worker.
             express.express, express, free = False, None, free - 1
-        if free <= 0 and self._pool.frees_soon() and not self._pool.has_idle_worker():
+        if self._pool.frees_soon() and not self._pool.has_idle_worker():
             return None
         for visitor in self._turns():
             for job in visitor.jobs(started=False):
                 if visitor.gathering and (job.expected or 0) > quick:
                     break
                 if free > 0:
-                    return visitor, job
+                    return visitor, job if (job.expected or 0) <= quick else visitor.next_long_job()
                 # A job of unknown length gets the benefit of the doubt, once for each visitor.
                 seems_quick = (
                     not visitor.jobs(started=True)
@@ -272,6 +281,7 @@ class Scheduler:
 
     def _finish(self, job: Job, outcome: Outcome) -> None:
         seconds = 0.0 if job.started is None else time.monotonic() - job.started
+        self._active_at = time.monotonic()
         logger.info("job %s %s in %.2f s: %s", job.key[:8], outcome.kind, seconds, job.name)
         self._close_to_newcomers(job)
         if outcome.kind == "done" and job.keep:

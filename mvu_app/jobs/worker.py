@@ -166,25 +166,19 @@ def _lower_priority() -> None:
             os.nice(5)
 
 
-def preload(ending: str = "") -> None:
-    """Import every task, and the features' modules whose names end so, before they are awaited."""
-    app = Path(__file__).parents[1]
-    for path in [*sorted(app.glob("*/tasks.py")), *sorted(app.glob(f"features/*/*{ending}.py"))]:
-        if path.stem != "__init__":
-            # A module that cannot be imported says so to the first user who needs it.
-            with contextlib.suppress(Exception):
-                importlib.import_module(
-                    ".".join(path.relative_to(app.parent).with_suffix("").parts)
-                )
-
-
 def _warm_up() -> None:
     """Import every task, and solve a tiny problem to load what the engine loads on first use."""
-    preload("tasks")
+    gc.disable()
+    app = Path(__file__).parents[1]
+    for path in [*sorted(app.glob("*/tasks.py")), *sorted(app.glob("features/*/*tasks.py"))]:
+        # A module that cannot be imported says so to the first user who needs it.
+        with contextlib.suppress(Exception):
+            importlib.import_module(".".join(path.relative_to(app.parent).with_suffix("").parts))
     from mvu_engine import MVU, load_dataset
 
     MVU(solver="low_rank", max_iter=2).fit(load_dataset("s_curve", 30).X)
     gc.freeze()  # The libraries are here to stay, and a collection that skips them is brief.
+    gc.enable()
 
 
 def main() -> None:

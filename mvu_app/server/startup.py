@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import gc
 import logging
 import os
 from collections.abc import AsyncIterator
@@ -14,15 +13,18 @@ from starlette.middleware import Middleware
 from streamlit import runtime
 
 from mvu_app.jobs.session import scheduler
-from mvu_app.jobs.worker import preload
-from mvu_app.server import hosts
+from mvu_app.server import hosts, warming
 from mvu_app.server.streamlit_patches import adapt_libraries, forget_closed_tabs, send_without_delay
 from mvu_app.upload.cookie import BrowserCookie
 
 # The router must not lie beside pages/, or a cold deep link runs its page without the router.
 ROUTER = Path(__file__).resolve().parents[1] / "shell" / "router.py"
 
-MIDDLEWARE = [Middleware(hosts.ExplainRefusal), Middleware(BrowserCookie)]
+MIDDLEWARE = [
+    Middleware(hosts.ExplainRefusal),
+    Middleware(BrowserCookie),
+    Middleware(warming.HoldSessions),
+]
 
 _SWEEP_SECONDS = 15
 
@@ -37,14 +39,12 @@ async def lifespan(app: object) -> AsyncIterator[None]:
         logger = logging.getLogger("mvu_app.jobs")
         logger.addHandler(logging.StreamHandler())
         logger.setLevel(logging.INFO)
-    scheduler().keep_warm()
-    # Otherwise the first visitors wait for these imports, and race each other through them.
-    preload()
-    gc.freeze()  # The libraries are here to stay, and a collection that skips them is brief.
+    warm_up = asyncio.create_task(warming.warm_up(ROUTER))
     sweeping = asyncio.create_task(_sweep_forever())
     try:
         yield
     finally:
+        warm_up.cancel()
         sweeping.cancel()
         scheduler().close()
 

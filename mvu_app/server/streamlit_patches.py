@@ -4,6 +4,7 @@ Every use of their internals on the server is here. A patch that does not fit th
 version is left out with a warning, unless visitors could then get each other's data.
 """
 
+import asyncio
 import gc
 import hashlib
 import logging
@@ -160,6 +161,41 @@ def forget_closed_tabs(server: Any) -> None:
         expired.session._fragment_storage.clear()
     server.media_file_mgr.remove_orphaned_files()
     gc.collect()
+
+
+class OwnSession:
+    """A session of the server's own, in place of a browser's. It must be used on the event loop."""
+
+    client_context = None
+
+    def __init__(self, server: Any) -> None:
+        self._server, self._polls = server, False
+        self._finished = asyncio.Event()
+        self._id = server.connect_session(client=self, user_info={})
+
+    async def run(self, path: str) -> bool:
+        """Run the page at this path. Returns whether it asked to be polled, as for a job."""
+        from streamlit.proto.BackMsg_pb2 import BackMsg
+
+        request, self._polls = BackMsg(), False
+        request.rerun_script.page_name = path
+        self._finished.clear()
+        self._server.handle_backmsg(self._id, request)
+        await self._finished.wait()
+        return self._polls
+
+    def write_forward_msg(self, message: Any) -> None:
+        kind = message.WhichOneof("type")
+        self._polls |= kind == "auto_rerun"
+        goes_on = message.script_finished == message.FINISHED_EARLY_FOR_RERUN
+        if kind == "script_finished" and not goes_on:
+            self._finished.set()
+
+    def close(self) -> None:
+        self._server.close_session(self._id)
+
+
+own_session = _optional("Each page's example is computed at its first visit.")(OwnSession)
 
 
 @_optional("Other machines get in only under the names in STREAMLIT_SERVER_ALLOWED_HOSTS.")

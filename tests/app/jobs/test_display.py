@@ -236,3 +236,13 @@ def test_a_batch_starts_its_shortest_job_first(desk):
     desk.open("long", "short", "middling")
     until(lambda: len(desk.started()) == 3)
     assert desk.started() == ["short", "middling", "long"]
+
+
+def test_with_two_workers_the_longest_job_runs_beside_the_short_ones(desk):
+    desk.set(workers=2)
+    visitor = desk.visitor()
+    with desk.scheduler.gathering(visitor):
+        for name, seconds in (("middling", 2 * LONG), ("long", 3 * LONG), ("short", LONG)):
+            desk.gated(name, visitor, slot=name, estimate=seconds)
+    until(lambda: len(desk.started()) == 2)
+    assert set(desk.started()) == {"short", "long"}
