@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import sklearn  # loads its submodules on first use
 from numpy.typing import ArrayLike
-from sklearn.metrics import silhouette_score
-from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 
 from mvu_engine.datasets.dataset import take_rows
 from mvu_engine.out_of_sample.holdout import held_out_rows
@@ -72,7 +71,11 @@ class Split:
         train, test = known & ~self.held, known & self.held
         if self.measured and np.ptp(self.y[test]) == 0:
             return np.nan
-        kind = KNeighborsRegressor if self.measured else KNeighborsClassifier
+        kind = (
+            sklearn.neighbors.KNeighborsRegressor
+            if self.measured
+            else sklearn.neighbors.KNeighborsClassifier
+        )
         model = kind(min(VOTERS, int(train.sum()))).fit(Y[train], self.y[train])
         return float(model.score(Y[test], self.y[test]))
 
@@ -82,7 +85,7 @@ class Split:
         chosen = np.random.default_rng(0).permutation(chosen)[:SILHOUETTE_ROWS]
         if self.measured or not 1 < len(np.unique(self.y[chosen])) < len(chosen):
             return np.nan
-        return float(silhouette_score(Y[chosen], self.y[chosen]))
+        return float(sklearn.metrics.silhouette_score(Y[chosen], self.y[chosen]))
 
 
 def equal_bands(values: np.ndarray, count: int = 3) -> np.ndarray:
