@@ -117,6 +117,7 @@ def test_a_second_file_takes_its_onset_with_it_and_is_never_in_use_unseen(visit)
         settle(page)
     expect(answer).to_contain_text("of 100 rows", timeout=WAIT)
     assert "t.csv: 100 rows" in field.inner_text().replace("\u2060", "")
+    expect(field.locator("input[type=file]")).to_have_count(0)
     field.get_by_role("button", name="Remove the file").click()
     expect(answer).to_contain_text("of 150 rows", timeout=WAIT)
 
