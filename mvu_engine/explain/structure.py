@@ -162,7 +162,7 @@ def _are_scores(data: Dataset) -> bool:
 
 
 def _are_scaled_counts(X: np.ndarray) -> bool:
-    """Counts that were divided by their row's total lie in bands, one for each count."""
+    """Counts that were divided by their row's total lie in bands, which move with the total."""
     X = X[:, [len(np.unique(column)) > 10 for column in X.T]]
     return bool(X.size and X.min() == 0 and (X == 0).any(axis=0).mean() > 0.3 and (X % 1).any())
 
@@ -183,8 +183,10 @@ def _test_columns(
         wider, ratio = _exceeds(_leading_variance(X, standardize), X, nulls, _LEAST_GAIN)
         if wider:
             return replace(found, variance_ratio=ratio, evidence="spectrum")
+    if _are_scaled_counts(X):
+        return replace(found, found=False, evidence=None)
     widest = np.argsort(-X.var(axis=0), kind="stable")[:_PAIRED_COLUMNS]
-    for at in () if _are_scaled_counts(X) else widest[:_SPLIT_COLUMNS]:
+    for at in widest[:_SPLIT_COLUMNS]:
         if _has_valley(X[~shuffler.filled[:, at], at], at == widest[0], rng):
             return replace(found, split_column=names[at], evidence="valley")
     apart = shuffler.variables[widest, None] != shuffler.variables[widest]

@@ -15,6 +15,7 @@ from mvu_engine import wording
 from mvu_engine.comparison import Result
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain import groups
+from mvu_engine.explain.groups.boundary import CLEAR_DEPTH
 from mvu_engine.explain.groups.traits import Traits
 from mvu_engine.explain.scoreboard import by_title
 from mvu_engine.run import Run
@@ -99,10 +100,12 @@ def _note(found: groups.Groups) -> str:
         )
         note += f" With only {n_rows} rows, a gap can be missed." * (n_rows < _FEW_ROWS)
     else:
-        note = f"Found {found.n_groups} groups, which gaps in the data part from each other."
+        note = f"Found {found.n_groups} groups, with gaps between them in the data."
+        if found.least_depth < CLEAR_DEPTH:
+            note += " Not every gap is clear, so some may be chance."
         if found.n_proposed > found.n_groups:
             note += (
-                f" Elastic MVU's picture suggested {found.n_proposed}, but no gap parts the rest."
+                f" Elastic MVU's picture suggested {found.n_proposed}, and those without a gap were merged."
             )
         if n_far:
             note += f" Far from every group, and so in none: {wording.count(n_far, 'row')}."

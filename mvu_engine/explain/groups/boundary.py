@@ -17,7 +17,7 @@ from mvu_engine.graph.search import nearest
 from mvu_engine.graph.space import Space
 
 MAX_ROWS, N_NEIGHBORS, N_COMPONENTS = 3_000, 10, 30
-LEAST_DEPTH = 2.0
+LEAST_DEPTH, CLEAR_DEPTH = 2.0, 3.0
 _LEAST_DROP = 0.3
 _THIN_CONTACT, _INTERLOCKED, _TORN = 0.01, 0.01, 2.5
 _CURVE_DIMENSIONS, _CURVE_STRETCH = 1.3, 3.0

@@ -29,12 +29,14 @@ _LARGEST = 0.6  # Beside one far group, HDBSCAN would take all the others as one
 class Groups:
     """`codes` (n,) numbers the groups from 0, largest first; −1 is a row far from them all.
 
-    The picture proposed `n_proposed`, which were checked on `n_checked` rows.
+    The picture proposed `n_proposed`, which were checked on `n_checked` rows. `least_depth` is
+    that of the faintest gap.
     """
 
     codes: np.ndarray
     n_proposed: int
     n_checked: int
+    least_depth: float = np.inf
 
     @property
     def least_size(self) -> int:
@@ -62,16 +64,16 @@ def find_groups(data: Data, Y: ArrayLike) -> Groups:
     one_piece = Groups(np.zeros(len(Y), dtype=int), int(proposed.max()) + 1, len(rows))
     codes, weakest = _merged(sample, proposed, LEAST_DEPTH)
     if weakest < _DEPTH_IN_NOISE and check_structure(data).found is False:
-        codes, _ = _merged(sample, codes, _DEPTH_IN_NOISE)
+        codes, weakest = _merged(sample, codes, _DEPTH_IN_NOISE)
     elif len(np.unique(codes)) > 3:  # Data with several clear gaps is likely to have more.
-        codes, _ = _merged(sample, proposed, _DEPTH_AMONG_GROUPS)
+        codes, weakest = _merged(sample, proposed, _DEPTH_AMONG_GROUPS)
     if not np.ptp(codes):
         return one_piece
     codes = _settled(sample, _recut(sample, codes))
     placed = codes >= 0
     every = codes[placed][KDTree(Y[rows][placed]).query(Y)[1]]
     every[rows] = codes
-    return Groups(_by_size(every[first][inverse]), one_piece.n_proposed, len(rows))
+    return Groups(_by_size(every[first][inverse]), one_piece.n_proposed, len(rows), weakest)
 
 
 def divide(Y: ArrayLike, n_parts: int) -> np.ndarray:

@@ -8,12 +8,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from mvu_engine.errors import InputError
-from mvu_engine.explain.groups.boundary import LEAST_DEPTH, MAX_ROWS, Sample
+from mvu_engine.explain.groups.boundary import CLEAR_DEPTH, LEAST_DEPTH, MAX_ROWS, Sample
 from mvu_engine.explain.groups.editing import mask_of
 from mvu_engine.explain.groups.finding import MIN_SIZE
 from mvu_engine.tables import Data, as_dataset
 
-_CLEAR_DEPTH = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +69,7 @@ def check_gap(data: Data, first: ArrayLike, second: ArrayLike) -> Gap:
         if found:
             text = "The data has a gap between them: almost no row has neighbours on both sides."
     elif found:
-        verdict = "has" if boundary.depth >= _CLEAR_DEPTH else "seems to have"
+        verdict = "has" if boundary.depth >= CLEAR_DEPTH else "seems to have"
         text = f"The data {verdict} a gap between them: {counted}."
     else:
         text = f"No clear gap in the data: {counted}. Space between them in a picture may be the "
