@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 MOVED_MODULES = {
+    "explain.report": "study.report",
     "kernel_learning.example": "teaching.kernel_examples",
     "kernel_learning.shortest_paths": "teaching.shortest_paths",
     "optimization": "teaching.optimization",

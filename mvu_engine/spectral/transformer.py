@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from mvu_engine.estimator import Embedder
+
+SpectralTransformer = Embedder
+
 
 def empty_component_notes(embedding: np.ndarray, cause: str) -> list[str]:
     """A note if some columns of the embedding are zero. `cause` completes "because ..."."""
