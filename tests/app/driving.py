@@ -164,7 +164,7 @@ def settle(page):
 
 def control(page, name):
     """The control or chart with this URL name or key."""
-    return page.locator(f".st-key-{name}")
+    return page.locator(f".st-key-{name}:not([data-retained])")
 
 
 def choose(page, name, label):

@@ -144,7 +144,7 @@ def test_a_slow_browser_shows_the_k_of_the_link(visit):
 
 
 def test_a_lesson_leaves_nothing_behind(visit):
-    page = visit("/supervised?lesson=labels&part=3&data=iris&n=30&tab=one&method=classwise&alpha=9")
+    page = visit("/supervised?lesson=labels&part=4&data=iris&n=30&tab=one&method=classwise&alpha=9")
     control(page, "lesson_next").get_by_role("button").click()
     page.wait_for_url(lambda address: "/supervised" not in address)
     page.get_by_role("button", name="End", exact=True).click()
