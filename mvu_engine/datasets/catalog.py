@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from mvu_engine.datasets import duck, manifolds, measured
+from mvu_engine.datasets import clouds, drawn, duck, manifolds, measured
 from mvu_engine.datasets.dataset import Dataset
 from mvu_engine.datasets.sampling import SAMPLINGS, Sampler
 from mvu_engine.datasets.turning import turning_image
@@ -50,6 +50,14 @@ DATASETS: dict[str, Entry] = {
         300,
         6,
         "A flat sheet bent into an S. A good unfolding recovers the rectangle.",
+    ),
+    drawn.NAME: Entry(
+        "Your own shape",
+        drawn.Drawing.parse(drawn.EXAMPLE).sample,
+        400,
+        6,
+        "A flat sheet, bent along a curve that you draw, with any holes that you erase. A good "
+        "unfolding recovers the rectangle.",
     ),
     "spiral": Entry(
         "2-D spiral",
@@ -103,6 +111,27 @@ DATASETS: dict[str, Entry] = {
         6,
         "Ten independent Gaussian columns. There is nothing to find, so any pattern is the "
         "method's own.",
+    ),
+    "spreads": Entry(
+        "A tight and a wide cluster",
+        clouds.spreads,
+        200,
+        6,
+        "Two round Gaussian clusters of equally many points. One is ten times as wide.",
+    ),
+    "gaps": Entry(
+        "Near and far clusters",
+        clouds.gaps,
+        240,
+        6,
+        "Three equal Gaussian clusters in a row. The second gap is five times the first.",
+    ),
+    "streak": Entry(
+        "One long cloud",
+        clouds.streak,
+        300,
+        6,
+        "Independent uniform points in a long, thin box. It is one piece, with no groups.",
     ),
     "turning_image": Entry(
         "Turning image",
@@ -176,6 +205,7 @@ def load_dataset(
     noise: float | None = None,
     seed: int = 0,
     sampling: str = "even",
+    shape: str | None = None,
 ) -> Dataset:
     """Draw a built-in data set.
 
@@ -189,6 +219,7 @@ def load_dataset(
     seed : the same seed gives the same points, whatever the noise.
     sampling : "even" spreads points by a low-discrepancy sequence; "random" draws them
         independently, which leaves clumps and gaps.
+    shape : for "drawn", the drawing as a link has it.
     """
     check_choice("name", name, DATASETS)
     check_choice("sampling", sampling, SAMPLINGS)
@@ -198,8 +229,12 @@ def load_dataset(
     if noise is not None and not (isinstance(noise, Real) and 0 <= noise < np.inf):
         raise InputError(f"noise must be a finite number of at least 0, not {noise!r}.")
 
+    if shape is not None and name != drawn.NAME:
+        raise InputError(f"Only the data set {drawn.NAME!r} takes a shape.")
+
     rng = np.random.default_rng(seed)
-    fields = entry.draw(Sampler(n_samples, sampling == "even", rng))
+    draw = entry.draw if shape is None else drawn.Drawing.parse(shape).sample
+    fields = draw(Sampler(n_samples, sampling == "even", rng))
     if noise:
         fields["X"] = fields["X"] + rng.normal(scale=noise, size=fields["X"].shape)
         added = f"Gaussian noise of standard deviation {noise:g} was added to every value."
@@ -209,6 +244,7 @@ def load_dataset(
     given = {"n_samples": n_samples, "noise": float(noise or 0), "seed": seed, "sampling": sampling}
     usual = {"n_samples": entry.n_samples, "noise": 0, "seed": 0, "sampling": "even"}
     fields["source"] = {key: value for key, value in given.items() if value != usual[key]}
+    fields["source"] |= {} if shape is None else {"shape": shape}
     return Dataset(
         name, entry.title, n_neighbors=entry.n_neighbors, description=entry.description, **fields
     )

@@ -22,18 +22,23 @@ class Sampler:
             return (np.arange(self.n) + self.rng.uniform(0.4, 0.6, self.n)) / self.n
         return np.sort(self.rng.random(self.n))
 
-    def square(self, keep: Callable[[np.ndarray], np.ndarray] | None = None) -> np.ndarray:
-        """(n, 2) points of the unit square, from the part of it that `keep` accepts."""
+    def square(
+        self, keep: Callable[[np.ndarray], np.ndarray] | None = None, aspect: float = 1
+    ) -> np.ndarray:
+        """(n, 2) points of the unit square, from the part of it that `keep` accepts.
+
+        With the `aspect` that it will be stretched to, points come as near its ends as its sides.
+        """
         size = self.n
         while True:
-            points = self._lattice(size) if self.even else self.rng.random((size, 2))
+            points = self._lattice(size, aspect) if self.even else self.rng.random((size, 2))
             if keep is not None:
                 points = points[keep(points)]
             if len(points) >= self.n:
                 return points[: self.n]
             size = max(size + 1, size * self.n // max(len(points), 1))
 
-    def _lattice(self, size: int) -> np.ndarray:
+    def _lattice(self, size: int, aspect: float) -> np.ndarray:
         """A randomly shifted golden-ratio lattice, which is even on a sheet of any proportions.
 
         Halton's sequence leaves corners empty enough to short-circuit one default roll in twenty.
@@ -44,7 +49,7 @@ class Sampler:
         shift = self.rng.random(2) + 1e-3 * self.rng.random((size, 2)) / np.sqrt(size)
         points = (shift + index * np.array([1 / size, (np.sqrt(5) - 1) / 2])) % 1
         # A point right in a corner reaches furthest for its neighbours: stay a little inside.
-        margin = 0.3 / np.sqrt(size)
+        margin = 0.3 / np.sqrt(size) / np.array([aspect, 1])
         return margin + (1 - 2 * margin) * points
 
 
