@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import errno
+import gc
 import os
 import signal
 import socket
@@ -17,8 +19,9 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from mvu_app.server import LOOPBACK
-from mvu_app.shell.menu import ROOT
+from mvu_app.shell.menu import ROOT, SERVED_COURSE
 from mvu_app.upload import OPENED_AT_START
+from mvu_engine.errors import InputError
 
 SUBCOMMANDS = ("embed", "compare", "place")
 """Each is a module of `mvu_engine.cli`."""
@@ -28,7 +31,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments and arguments[0] in SUBCOMMANDS:
+        if argv is None:
+            # Most of a short run is importing, and collecting among the libraries frees nothing.
+            gc.set_threshold(200_000)
+            atexit.register(gc.freeze)
         return import_module(f"mvu_engine.cli.{arguments[0]}").main(arguments[1:])
+    if arguments[:1] == ["course"]:
+        return _export_course(arguments[1:])
     is_opening = arguments[:1] == ["open"]
     options = _parser(is_opening).parse_args(arguments[is_opening:])
     if options.health:
@@ -43,6 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         _check_address(options.host, options.port)
         if is_opening:
             _offer_study(options.study)
+        if options.course:
+            _serve_course(options.course)
     except ValueError as error:
         print(f"mvu: {error}", file=sys.stderr)
         return 2
@@ -66,16 +77,51 @@ def _offer_study(path: str) -> None:
     os.environ[OPENED_AT_START] = str(Path(path).resolve())
 
 
+def _serve_course(path: str) -> None:
+    from mvu_app.shell.course.file import read_course
+
+    read_course(path)  # A mistake is reported here, and not in the browser.
+    os.environ[SERVED_COURSE] = str(Path(path).absolute())
+
+
+def _export_course(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="mvu course",
+        description="Write a course as static pages, which open from disk or from any web host.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a course file (default: ours)")
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="FOLDER", help="new, empty, or an earlier export"
+    )
+    options = parser.parse_args(arguments)
+    try:
+        if options.file:
+            _serve_course(options.file)
+        from mvu_app.handout import export
+
+        size = export(Path(options.output), lambda line: print(line, file=sys.stderr, flush=True))
+    except (InputError, OSError) as error:
+        print(f"mvu course: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    print(f"Wrote {size / 1e6:.1f} MB. Open {Path(options.output) / 'index.html'} in a browser.")
+    return 0
+
+
 def _parser(is_opening: bool = False) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mvu",
-        usage="mvu [--port N] [--host H] [--health]\n"
+        usage="mvu [--port N] [--host H] [--course FILE] [--health]\n"
         "       mvu open STUDY [--port N] [--host H]\n       mvu embed FILE [options]\n"
-        "       mvu compare FILE [options]\n       mvu place STUDY FILE [options]",
+        "       mvu compare FILE [options]\n       mvu place STUDY FILE [options]\n"
+        "       mvu course [FILE] -o FOLDER",
         description="Start MVU Explorer, a dashboard for seeing how manifold learning works.",
         epilog="mvu embed adds coordinates to the rows of a table, and mvu compare scores several "
         "methods on it and writes a report. mvu place adds new rows to a saved study, and mvu open "
-        "starts the dashboard on one. Each has its own --help.",
+        "starts the dashboard on one. mvu course writes lessons as pages that need no server. "
+        "Each has its own --help.",
         allow_abbrev=False,
     )
     if is_opening:
@@ -94,6 +140,7 @@ def _parser(is_opening: bool = False) -> argparse.ArgumentParser:
         help="address to listen on; 0.0.0.0 lets other machines in "
         "(default: $STREAMLIT_SERVER_ADDRESS, or 127.0.0.1)",
     )
+    parser.add_argument("--course", metavar="FILE", help="serve these lessons in place of ours")
     parser.add_argument(
         "--health",
         action="store_true",

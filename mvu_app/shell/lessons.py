@@ -1,29 +1,17 @@
-"""The lessons of lessons.toml: each is a question, and preset views with what to notice in them."""
+"""Our own course, and the one that is being served."""
 
-import tomllib
-from dataclasses import dataclass
+import os
+from functools import cache
 from pathlib import Path
 
+from mvu_app.shell.course.file import read_course
+from mvu_app.shell.course.model import Course
+from mvu_app.shell.menu import SERVED_COURSE
 
-@dataclass(frozen=True)
-class Step:
-    """view: the URL parameters that show it. notice: Markdown, two lines at most."""
-
-    view: str
-    notice: str
-
-
-@dataclass(frozen=True)
-class Lesson:
-    chapter: str
-    title: str
-    question: str
-    page: str
-    steps: tuple[Step, ...]
+OUR_FILE = Path(__file__).with_suffix(".toml")
+_read_once = cache(read_course)
+LESSONS = _read_once(str(OUR_FILE)).lessons
 
 
-_COURSE = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
-LESSONS = {
-    name: Lesson(**entry | {"steps": tuple(Step(**step) for step in entry["steps"])})
-    for name, entry in _COURSE.items()
-}
+def served() -> Course:
+    return _read_once(os.environ.get(SERVED_COURSE) or str(OUR_FILE))

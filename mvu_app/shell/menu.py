@@ -5,6 +5,8 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = _PACKAGE / "root" if (_PACKAGE / "root").is_dir() else _PACKAGE.parent
 """The folder of app.py, pages/ and .streamlit/: a copy in a wheel, or else the checkout."""
+SERVED_COURSE = "MVU_COURSE"
+"""The environment variable by which ``mvu --course`` names its file."""
 
 PAGES = {
     "mvu": "MVU",

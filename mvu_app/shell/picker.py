@@ -9,7 +9,9 @@ from cachetools import LRUCache, cached
 from streamlit.delta_generator import DeltaGenerator
 
 from mvu_app import session
-from mvu_app.shell import own_data
+from mvu_app.shell import drawing_pad, own_data
+from mvu_app.shell.course import files
+from mvu_app.shell.course.model import FILE
 from mvu_app.ui import controls, text, url
 from mvu_app.upload import panel
 from mvu_app.upload.state import Upload
@@ -100,6 +102,11 @@ def current_data(
     return state.work.study.data
 
 
+def shown_work() -> session.Work | None:
+    """The work that this run's page has shown, if it asked for data and got it."""
+    return st.session_state["picker_state"].work
+
+
 def is_example() -> bool:
     """Whether the page's own example is showing, since no data is chosen or it is lost."""
     is_lost = url.read("data") == TABLE and st.session_state["picker_state"].upload is None
@@ -110,7 +117,10 @@ def _pick(example: str | Dataset, drawing: dict[str, Any], state: _Picker) -> se
     upload, titles = state.upload, {name: entry.title for name, entry in DATASETS.items()}
     if upload is not None:
         titles = {TABLE: f"Your file: {text.shorten(upload.name)}"} | titles
+    titles = files.titles() | titles
     if url.read("data") not in (*titles, TABLE):
+        if (url.read("data") or "").startswith(FILE):
+            st.toast("The course that is served has no such file, so this is the page's example.")
         url.write("data", None)
     if isinstance(example, Dataset):
         titles = {_EXAMPLE: example.title} | titles
@@ -136,9 +146,11 @@ def _pick(example: str | Dataset, drawing: dict[str, Any], state: _Picker) -> se
     )
     if name == TABLE and upload is not None:
         return _uploaded(upload, state.notices)
+    if name.startswith(FILE):
+        return _lent(files.opened(name, state.notices))
     if name == _EXAMPLE and isinstance(example, Dataset):
         return session.example(example)
-    data = _adjusted(name, drawing)
+    data = _adjusted(name, drawing, drawing_pad.shape(name))
     if data.metric != "euclidean":
         st.caption(f"Metric: {_METRICS[data.metric]}")
     return session.example(data)
@@ -157,6 +169,16 @@ def _uploaded(upload: Upload, notices: DeltaGenerator) -> session.Work:
     return upload.work
 
 
+def _lent(upload: Upload) -> session.Work:
+    if upload.data is not None and not upload.is_saved:
+        _metric(upload.data)
+    if problem := not upload.is_busy and (upload.problem or upload.metric_problem):
+        raise InputError(f"{upload.name} cannot be used as it is. {problem}")
+    if upload.is_busy or upload.work is None:
+        raise NotReady
+    return upload.work
+
+
 def _metric(data: Dataset) -> str:
     """Draw the control for the metric. Given distances leave no choice."""
     if data.metric == "precomputed":
@@ -165,7 +187,7 @@ def _metric(data: Dataset) -> str:
     return controls.choice("Metric", "metric", _METRICS, data.metric, help=_METRIC_HELP)
 
 
-def _adjusted(name: str, drawing: dict[str, Any]) -> Dataset:
+def _adjusted(name: str, drawing: dict[str, Any], shape: str | None) -> Dataset:
     entry = DATASETS[name]
     sizes = [size for size in (*SIZES, *SIZES_BEYOND) if size < entry.max_samples]
     with st.expander("Size, noise and metric"):
@@ -192,7 +214,7 @@ def _adjusted(name: str, drawing: dict[str, Any]) -> Dataset:
                 style="buttons",
                 help="Random sampling leaves clumps and gaps, as real data has.",
             )
-        data = _load(name, size, noise or None, seed, sampling)
+        data = _load(name, size, noise or None, seed, sampling, shape)
         metric = _metric(data)
         st.button(
             "Back to each page's example",

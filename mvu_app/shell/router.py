@@ -3,7 +3,8 @@
 import streamlit as st
 
 from mvu_app import jobs
-from mvu_app.shell import lesson_card, picker
+from mvu_app.shell import picker, welcome
+from mvu_app.shell.course import authoring, card
 from mvu_app.shell.menu import PAGES, page_file
 from mvu_app.ui import text, theme, url
 from mvu_engine.errors import InputError
@@ -22,24 +23,30 @@ pages = {
 }
 # Streamlit serves the default page at "/" alone, so "/mvu" forwards to it.
 alias = st.Page(lambda: None, title=PAGES["mvu"], url_path="mvu", visibility="hidden")
-page = st.navigation([*pages.values(), alias], position="top")
+help_page = st.Page(welcome.help_page, title="Help", url_path="help", visibility="hidden")
+page = st.navigation([*pages.values(), alias, help_page], position="top")
 if page.url_path == "mvu":
     st.switch_page(pages["mvu"], query_params=st.query_params.to_dict())
 
 st.set_page_config(page_title=f"{page.title} · MVU Explorer")
+is_link = bool(st.query_params) and st.query_params.to_dict() != url.parameters()
 url.enter(page.url_path or "mvu")
-if elsewhere := lesson_card.open_step(page.url_path or "mvu"):
+if elsewhere := card.open_step(page.url_path or "mvu", is_link):
     st.switch_page(pages[elsewhere])
 url.publish()
 theme.apply()
-lesson_card.menu()
+with st.sidebar.container(horizontal=True, vertical_alignment="center", wrap=False):
+    card.menu()
+    st.page_link(help_page, icon=":material/help:")
 with jobs.page_run():
     picker.prepare()
-    lesson_card.card()
+    welcome.ways_in()
     try:
-        page.run()
+        if card.card():
+            page.run()
     except picker.NotReady:
         pass
     except InputError as error:
         st.error(text.markdown(error))
 url.publish()
+authoring.dialog(picker.shown_work())

@@ -10,8 +10,9 @@ TITLE = "As printed"
 
 def switch() -> bool:
     """Draw it only where the view has a printed form. Its link parameter is ``printed``."""
-    meaning = "The survey prints this formula differently. Show what its version gives."
-    return controls.toggle(TITLE, "printed", help=meaning)
+    is_on = controls.toggle(TITLE, "printed")
+    st.caption("The survey of MVU that these pages follow prints this differently. See its result.")
+    return is_on
 
 
 def explain(printed: str, corrected: str) -> None:

@@ -29,11 +29,12 @@ def apply() -> None:
     """Style the page, and keep every 3-D chart's camera where the user leaves it."""
     style, *scripts = (
         (ASSETS / name).read_text("utf-8")
-        for name in ("page.css", "one_entry.js", "keep_camera.js", "fit_stage.js")
+        for name in ("page.css", "one_entry.js", "keep_camera.js", "fit_stage.js", "keys.js")
     )
     st.logo(ASSETS / "logo.svg", icon_image=ASSETS / "icon.svg", size="medium")
-    st.html(f"<style>{style}</style>")
+    st.html(f"<style>{style}{(ASSETS / 'lesson.css').read_text('utf-8')}</style>")
     with st.container(key="page_script"):
+        # Streamlit drops the whole script if any part has a "<" right before a letter.
         st.html(f"<script>{''.join(scripts)}</script>", unsafe_allow_javascript=True)
 
 

@@ -14,7 +14,6 @@ from mvu_engine.explain.groups.finding import MIN_SIZE
 from mvu_engine.tables import Data, as_dataset
 
 
-
 @dataclass(frozen=True, eq=False)
 class Gap:
     """The rows from one selection to the other.

@@ -21,10 +21,14 @@ def bold_numbers(text):
 
 
 def test_every_page_has_a_lesson_and_the_guide_lists_them_in_order():
-    assert {lesson.page for lesson in LESSONS.values()} == set(PAGES)
+    assert {step.page for lesson in LESSONS.values() for step in lesson.steps} == set(PAGES)
     guide = (ROOT / "docs" / "guide" / "lessons.md").read_text("utf-8")
-    listed = re.findall(r"\| ([^|]+) \| `/\?lesson=([\w-]+)` \|", guide)
-    assert listed == [(lesson.title, name) for name, lesson in LESSONS.items()]
+    table = guide.split("\n## ")[0]
+    assert re.findall(r"\(`([\w-]+)`\)", table) == list(LESSONS)
+
+
+def test_every_lesson_asks_for_a_prediction():
+    assert all(any(step.answer for step in lesson.steps) for lesson in LESSONS.values())
 
 
 @slow
@@ -109,7 +113,8 @@ def test_the_monitor_is_quiet_until_a_sensor_fails(walk):
     steps = walk("monitor")
     assert alarms(next(steps)) < 3
     app = next(steps)
-    assert alarms(app) > 80 and figures(app)[0]["layout"]["yaxis6"]["ticktext"][0] == "pressure"
+    names = [it for it in figures(app)[0]["layout"]["annotations"] if it["yref"] == "y6"]
+    assert alarms(app) > 80 and min(names, key=lambda it: it["y"])["text"] == "pressure"
 
 
 @slow

@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from mvu_app.shell.lessons import LESSONS
+from mvu_app.shell.course.card import ANSWERS, answers_table
+from mvu_app.shell.lessons import LESSONS, served
 from mvu_engine.datasets import load_dataset
 from mvu_engine.quality import disparity
+from tests.app.conftest import figures
 from tests.app.reading import bars, film, panels, words
+from tests.app.shell.conftest import card
+from tests.app.widgets import address
 
 
 def final_disparity(app, name):
@@ -98,11 +102,32 @@ def test_the_last_step_leads_to_the_next_lesson(open_page, settle):
     app = open_page(lesson="trefoil", part=2)
     app.button(key="lesson_next").click()
     question = LESSONS[names[names.index("trefoil") + 1]].question
-    assert any(question in shown.value for shown in settle(app).markdown)
+    assert question in card(settle(app))
 
 
 def test_a_link_that_varies_a_lesson_keeps_the_variation(open_page, settle):
     app = open_page(lesson="lock", part=9, data="helix", n=25)
-    assert app.selectbox(key="data").value == "helix" and app.button(key="lesson_back").disabled
-    app.selectbox(key="data").set_value("spiral")
-    assert "lesson" not in settle(app).query_params
+    assert app.button(key="lesson_back").disabled
+    settle(app.button(key="lesson_choice_1").click())
+    assert app.selectbox(key="data").value == "helix"
+
+
+def test_a_question_holds_back_the_picture_and_the_reason(open_page, settle):
+    app, step = open_page(lesson="scree"), LESSONS["scree"].steps[0]
+    assert not figures(app) and "three bars" not in card(app)
+    settle(app.button(key="lesson_choice_3").click())
+    assert figures(app) and "three bars" in card(app)
+    assert "You chose: Three. The answer: One." in card(app)
+    table = answers_table(served(), app.session_state[ANSWERS])
+    assert table.to_numpy().tolist() == [[LESSONS["scree"].title, 1, step.ask, "Three", "no"]]
+
+
+def test_an_upload_leaves_the_lesson_open_and_end_leaves_nothing_of_it(open_page, settle):
+    app = open_page(lesson="scree", part=2)
+    rows = "a,b\n" + "".join(f"{i * 0.7 % 3},{i * i % 7.5}\n" for i in range(12))
+    settle(app.file_uploader[0].set_value(("mine.csv", rows.encode(), "text/csv")))
+    assert address(app).items() >= {"lesson": "scree", "part": "2", "data": "upload"}.items()
+    settle(app.button(key="lesson_return").click())
+    assert address(app)["data"] == "s_curve"
+    settle(app.button(key="lesson_end").click())
+    assert set(address(app)) == {"study"}

@@ -137,6 +137,8 @@ def test_a_slow_browser_shows_the_k_of_the_link(visit):
         control(page, "lesson_next").get_by_role("button").click()
     browser.send("Emulation.setCPUThrottlingRate", {"rate": 1})
     settle(page)
+    page.keyboard.press("1")  # Quick clicks can merge, and so end on a step that asks first.
+    settle(page)
     link = parameters(page)
     k = link.get("k") or load_dataset(link["data"], 10).n_neighbors
     assert link["lesson"] != "edit"

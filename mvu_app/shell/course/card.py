@@ -1,0 +1,195 @@
+"""The menu of lessons, and the card that leads through one."""
+
+import html
+from functools import partial
+from itertools import pairwise
+
+import pandas as pd
+import streamlit as st
+
+from mvu_app.shell.course import authoring, prose
+from mvu_app.shell.course.model import FRAME, Course, Step, numbers_in, spelt, with_number
+from mvu_app.shell.lessons import served
+from mvu_app.ui import controls, text, url
+from mvu_app.ui.frames import frame_file
+
+WANTED, ANSWERS = "lesson_wanted", "lesson_answers"
+"""In the session: the step to open and its slider's value; by step, the visitor's choice."""
+_MENUS = "lesson_menus"
+
+Place = tuple[str, int]
+"""A lesson's name, and a step's number from 1."""
+
+
+def open_step(page: str, is_link: bool) -> str | None:
+    """Set up the step that was clicked or linked to. Returns its page, if that is another one."""
+    # A link that says more than the lesson and the step is someone's own variation on it.
+    if is_link and (linked := _place()) and set(url.parameters()) <= set(FRAME):
+        st.session_state.setdefault(WANTED, (*linked, url.read("slide")))
+    if WANTED not in st.session_state:
+        return None
+    name, number, slide = st.session_state[WANTED]
+    step = _step((name, number))
+    if step.page != page:
+        return step.page
+    del st.session_state[WANTED]
+    kept = {key: value for key in ("present", "study") if (value := url.read(key))}
+    url.forget("lesson", "part", "present", "slide")  # They are no part of what End goes back to.
+    url.borrow(step.parameters | kept | {"lesson": name})
+    url.write("part", str(number) if number > 1 else None)
+    url.write("slide", slide)
+    return None
+
+
+def want(name: str, number: int = 1) -> None:
+    """Go to a step. For a callback."""
+    st.session_state[WANTED] = (name, number, None)
+    _close_menu()
+
+
+def menu() -> None:
+    key = f"lessons_{st.session_state.get(_MENUS, 0)}"
+    course = served()
+    with st.popover(
+        "Lessons", icon=":material/school:", width="stretch", key=key, on_change="rerun"
+    ):
+        with st.container(horizontal=True):
+            label = "Add this view to a lesson"
+            st.button(label, "course_add", icon=":material/add:", on_click=_add_view)
+            if _answers():
+                _answers_button("answers_menu")
+        n_columns = min(3, len(chapters := course.chapters()))
+        columns, n_listed = st.container(width=280 * n_columns).columns(n_columns), 0
+        for chapter, lessons in chapters.items():
+            middle = n_listed + len(lessons) / 2
+            with columns[int(n_columns * middle / len(course.lessons))].container(gap=None):
+                st.markdown(f"**{text.markdown(chapter or course.title)}**")
+                for name, lesson in lessons.items():
+                    title, key = text.markdown(lesson.title), f"lesson_of_{name}"
+                    st.button(title, key, type="tertiary", on_click=want, args=(name,))
+            n_listed += len(lessons)
+
+
+def card() -> bool:
+    """The question and what to notice, above the page. Returns whether the page may be drawn."""
+    # Always one container, so that the page below keeps its position and is not drawn anew.
+    holder = st.container(key="lesson_place")
+    if (place := _place()) is None:
+        url.forget("present")
+        return True
+    lesson, step = served().lessons[place[0]], _step(place)
+    is_held = bool(step.ask) and _answers().get(place) not in step.choices
+    with holder.container(key="lesson_card", horizontal=True, vertical_alignment="center"):
+        with st.container(key="lesson_words", gap=None):
+            count = f"({place[1]} of {len(lesson.steps)})"
+            said = "" if is_held else prose.as_html(step.notice)
+            if step.ask and not is_held:
+                chosen = _answers()[place]
+                kind = "right" if chosen == step.answer else "other"
+                said = f'<p class="{kind}">{html.escape(step.verdict(chosen))}</p>{said}'
+            st.html(f"<p><b>{html.escape(lesson.heading)}</b> {count}</p><div>{said}</div>")
+            _say_if_elsewhere(place, step)
+        if step.stops and not is_held and url.page() == step.page:
+            _slider(step)
+        with st.container(key="lesson_buttons", horizontal=True, width="content", gap="xsmall"):
+            _buttons(place)
+    if url.read("present"):
+        holder.container(key="presenting")
+    if is_held:
+        with holder.container(key="lesson_question"):
+            st.caption("Predict, then see")
+            st.html(prose.as_html(step.ask))
+            for at, choice in enumerate(step.choices, 1):
+                choose = partial(_answers().update, {place: choice})
+                label = text.markdown(f"{at}. {choice}")
+                st.button(label, f"lesson_choice_{at}", on_click=choose, width="stretch")
+    return not is_held
+
+
+def answers_table(course: Course, answers: dict[Place, str]) -> pd.DataFrame:
+    """Every question of the lessons that have been begun, with the choice that was made."""
+    begun, rows = {name for name, _ in answers}, []
+    for name, number, step in course.steps():
+        if step.ask and name in begun:
+            chosen = answers.get((name, number), "")
+            right = ("yes" if chosen == step.answer else "no") if chosen and step.answer else ""
+            rows.append((course.lessons[name].title, number, step.ask, chosen, right))
+    return pd.DataFrame(rows, columns=["lesson", "step", "question", "choice", "right"])
+
+
+def _buttons(place: Place) -> None:
+    (name, number), lessons = place, served().lessons
+    st.button("Back", "lesson_back", disabled=number == 1, on_click=want, args=(name, number - 1))
+    label, following = "Next", (name, number + 1)
+    if is_last := number == len(lessons[name].steps):
+        label, following = "Next lesson", (dict(pairwise(lessons)).get(name, ""), 1)
+    if following[0]:
+        st.button(label, "lesson_next", type="primary", on_click=want, args=following)
+    if is_last and _answers() and not url.read("present"):
+        _answers_button("answers_card")
+    st.button(
+        "Leave" if url.read("present") else "Present",
+        "lesson_present",
+        on_click=url.write,
+        args=("present", None if url.read("present") else "1"),
+    )
+    if not url.read("present"):
+        st.button("End", key="lesson_end", on_click=url.give_back)
+
+
+def _slider(step: Step) -> None:
+    """A move is written as `slide`, which the next run puts in the setting's own place."""
+    stops = {spelt(stop): stop for stop in step.stops}
+    if (moved := stops.get(url.read("slide") or "")) is not None:
+        for name, value in with_number(url.parameters(), step.slider, moved).items():
+            url.write(name, value)
+    url.forget("slide")
+    if (now := numbers_in(url.parameters()).get(step.slider)) is not None:
+        label = text.markdown(step.slider)
+        controls.steps(label, "slide", [float(it) for it in step.stops], now, width=170)
+
+
+def _say_if_elsewhere(place: Place, step: Step) -> None:
+    if url.page() != step.page or url.read("data") != step.parameters.get("data"):
+        what = "page" if url.page() != step.page else "data set"
+        label = f"The text is about another {what}. Go back to it"
+        st.button(label, "lesson_return", type="tertiary", on_click=want, args=place)
+
+
+def _answers_button(key: str) -> None:
+    table = answers_table(served(), _answers())
+    st.download_button(
+        "My answers",
+        partial(frame_file, table),
+        "answers.csv",
+        "text/csv",
+        key=key,
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
+
+def _add_view() -> None:
+    authoring.begin()
+    _close_menu()
+
+
+def _close_menu() -> None:
+    """By a new key. Setting the menu's state loses to a browser that still reports it open."""
+    st.session_state[_MENUS] = st.session_state.get(_MENUS, 0) + 1
+
+
+def _answers() -> dict[Place, str]:
+    return st.session_state.setdefault(ANSWERS, {})
+
+
+def _step(place: Place) -> Step:
+    return served().lessons[place[0]].steps[place[1] - 1]
+
+
+def _place() -> Place | None:
+    name = url.read("lesson") or ""
+    if name not in (lessons := served().lessons):
+        return None
+    numbers = {str(number): number for number in range(1, len(lessons[name].steps) + 1)}
+    return name, numbers.get(url.read("part") or "", 1)

@@ -1,0 +1,40 @@
+"""The tables and studies of the course's folder. Each visitor reads a copy, as if uploaded."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from mvu_app.shell.course.model import FILE
+from mvu_app.shell.lessons import served
+from mvu_app.ui import text, url
+from mvu_app.upload import panel
+from mvu_app.upload.state import Upload
+from mvu_engine.errors import InputError
+from mvu_engine.limits import METRICS
+
+
+def titles() -> dict[str, str]:
+    """For the data picker. A file that no step names cannot be reached."""
+    return {FILE + name: f"Course file: {text.shorten(name)}" for name in served().files}
+
+
+def opened(link: str, progress: DeltaGenerator) -> Upload:
+    """The file that one of `titles` names. While it is being read, that shows in `progress`."""
+    lent: dict[str, Upload] = st.session_state.setdefault(panel.LENT, {})
+    path = served().files[link.removeprefix(FILE)]
+    if link not in lent:
+        try:
+            lent[link] = Upload.of(path.name, path.read_bytes(), link=link)
+        except OSError as error:
+            raise InputError(f"The course's file {path.name} can no longer be read.") from error
+    upload, asked = lent[link], url.read("metric")
+    wanted = asked if asked in METRICS and asked != "precomputed" else None
+    if wanted != upload.metric and not upload.is_saved:
+        upload.change({"metric": wanted})
+    with progress:
+        upload.update(link)
+    if upload.is_saved and upload.work:
+        # A link that names no methods shows the study's own.
+        own = upload.work.held.setdefault("saved methods", [it for it, _ in upload.work.names()])
+        if own:
+            url.pages().setdefault("compare", {}).setdefault("methods", ",".join(own))
+    return upload

@@ -1,0 +1,81 @@
+"""Teaching with a real browser: the keys, the presenter view, the pad, and making a course."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+from mvu_app.shell.course.file import read_course
+from tests.app.driving import PATIENCE, control, parameters, settle
+from tests.app.shell.test_course_file import FIXTURE
+
+WAIT = {"timeout": PATIENCE * 1000}
+
+
+def stroke(page, surface, spots):
+    """Drag through places that are given as shares of the surface's width and height."""
+    box = page.locator(f"svg.{surface}").bounding_box()
+    first, *rest = np.array(spots) * [box["width"], box["height"]] + [box["x"], box["y"]]
+    page.mouse.move(*first)
+    page.mouse.down()
+    for spot in rest:
+        page.mouse.move(*spot)
+    page.mouse.up()
+
+
+def test_a_lesson_is_presented_with_the_keys_alone(visit):
+    page = visit("/?lesson=scree&present=1", still=True)
+    expect(page.get_by_test_id("stPlotlyChart")).to_have_count(0)
+    page.keyboard.press("1")
+    expect(control(page, "lesson_card")).to_contain_text("Right: One.", **WAIT)
+    settle(page)
+    box = page.get_by_test_id("stPlotlyChart").bounding_box()
+    assert box["y"] + box["height"] <= 720 and box["width"] * box["height"] > 0.6 * 1280 * 720
+    for key, count in (("PageDown", 2), ("ArrowRight", 3), ("PageUp", 2)):
+        page.keyboard.press(key)
+        expect(control(page, "lesson_card")).to_contain_text(f"({count} of 3)", **WAIT)
+        settle(page)
+    page.keyboard.press("Escape")
+    expect(page.get_by_test_id("stSidebar")).to_be_visible(**WAIT)
+    page.set_viewport_size({"width": 390, "height": 844})
+    settle(page)
+    assert control(page, "lesson_words").bounding_box()["width"] > 300
+
+
+def test_a_drawing_makes_a_sheet_that_travels_in_the_link(visit):
+    page = visit("/", still=True)
+    page.get_by_role("button", name="Draw your own shape").click()
+    settle(page)
+    stroke(page, "curve", [(0.5, 0.5), (0.55, 0.5)])
+    expect(page.get_by_text("too short to make a sheet")).to_be_visible(**WAIT)
+    assert "shape" not in parameters(page)
+    angles = np.linspace(0.04, 2 * np.pi - 0.04, 30)
+    stroke(page, "curve", 0.5 + np.column_stack([0.3 * np.cos(angles), 0.4 * np.sin(angles)]))
+    expect(control(page, "messages")).to_contain_text("hort circuits", **WAIT)
+    settle(page)
+    stroke(page, "sheet", [(0.4, 0.5), (0.6, 0.5)])
+    page.wait_for_function("/shape=[^&]+\\./.test(location.search)")
+    other = visit(page.url, still=True)
+    assert other.locator(".holes circle").count() == page.locator(".holes circle").count() > 4
+
+
+def test_views_of_an_upload_become_a_course(visit, tmp_path):
+    page = visit("/", still=True)
+    with page.expect_file_chooser() as asked:
+        page.get_by_role("button", name="Bring a table").click()
+    asked.value.set_files(FIXTURE.with_name("shells.csv"))
+    expect(page.get_by_text("40 rows")).to_be_visible(**WAIT)
+    settle(page)
+    page.get_by_role("button", name="Lessons").click()
+    page.get_by_role("button", name="Add this view to a lesson").click()
+    dialog = page.get_by_role("dialog").filter(has_text="Your own course")
+    dialog.get_by_role("textbox", name="What to notice").fill('Two "kinds".')
+    dialog.get_by_role("textbox", name="A question to ask").fill("How many?")
+    dialog.get_by_role("textbox", name="Its choices").fill("One\n* Two")
+    dialog.get_by_role("button", name="Add this view").click()
+    for name in ("course.toml", "shells.csv"):
+        with page.expect_download() as saving:
+            dialog.get_by_role("button", name=f"Save {name}").click()
+        saving.value.save_as(tmp_path / saving.value.suggested_filename)
+    course = read_course(tmp_path / "course.toml")
+    ((_, _, step),) = course.steps()
+    assert (step.view, step.notice, step.answer) == ("data=file:shells.csv", 'Two "kinds".', "Two")
+    assert course.files["shells.csv"].read_bytes() == FIXTURE.with_name("shells.csv").read_bytes()
