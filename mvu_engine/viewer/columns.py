@@ -22,7 +22,7 @@ from mvu_engine.viewer.images import image_sheet
 from mvu_engine.viewer.packing import pack, pack_rows
 from mvu_engine.viewer.view import COLUMN, View
 
-MAX_COLUMNS, MAX_CELLS, MAX_TEXT, MAX_LEFT_OUT = 40, 1_500_000, 200, 5_000
+MAX_COLUMNS, MAX_CELLS, MAX_LETTERS, MAX_LEFT_OUT = 40, 1_500_000, 5_000_000, 5_000
 _FEW_CLASSES, _LONGEST_TYPED, _SAMPLE, _MOST_ALIKE = 12, 16, 1_000, 20
 
 
@@ -273,9 +273,15 @@ def pack_shading(shading: Shading) -> dict[str, Any]:
 
 
 def _coded(column: pd.Series) -> dict[str, Any]:
-    codes = pack(column.cat.codes.to_numpy(), "i1", "i2", "i4")
-    return {"codes": codes, "texts": _texts(column.cat.categories)}
+    codes, whole = pack(column.cat.codes.to_numpy(), "i1", "i2", "i4"), column.cat.categories
+    texts = _texts(whole)
+    is_cut = sum(map(len, texts)) < sum(len(str(text)) for text in whole.tolist())
+    return {"codes": codes, "texts": texts, "isCut": is_cut}
 
 
-def _texts(values: Iterable[object]) -> list[str]:
-    return [str(value)[:MAX_TEXT] for value in np.asarray(values).tolist()]
+def _texts(values: ArrayLike) -> list[str]:
+    """Whole, so that a search finds the same as here, unless together they are too long."""
+    texts = [*map(str, np.asarray(values).tolist())]
+    if sum(map(len, texts)) <= MAX_LETTERS:
+        return texts
+    return [text[: max(MAX_LETTERS // len(texts), 100)] for text in texts]

@@ -112,3 +112,21 @@ def test_a_film_holds_true_iterates():
     for number, frame in zip(film.iterations, film.leading_to(model.embedding_), strict=False):
         drawn, real = pdist(frame), pdist(true[number])
         np.testing.assert_allclose(drawn / drawn.max(), real / real.max(), atol=2e-3)
+
+
+def test_long_texts_are_sent_whole_or_marked_as_cut(monkeypatch):
+    notes = np.array([f"{'word ' * 90}{row}" for row in range(120)], dtype=object)
+    columns = Columns(Dataset("", "", NOISE, added={"note": notes}))
+    for letters, is_cut in ((10**6, False), (10**4, True)):
+        monkeypatch.setattr("mvu_engine.viewer.columns.MAX_LETTERS", letters)
+        (sent,) = (it for it in columns.pack(["col:note"])["columns"] if "texts" in it)
+        assert sent["isCut"] == is_cut == (set(sent["texts"]) != set(notes))
+
+
+def test_texts_are_found_by_meaning_when_no_row_matches():
+    topics = "the bank raised the rate of the loan", "a penguin dives for krill under the ice"
+    frame = pd.DataFrame(
+        {"text": [f"{topics[row % 2]} on day {row % 7}" for row in range(60)], "x": NOISE[:60, 0]}
+    )
+    answer = Columns(Study(frame, text="text").data).find("krill penguin")
+    assert len(answer.rows) == 6 and (answer.rows % 2).all() and "most like" in answer.note

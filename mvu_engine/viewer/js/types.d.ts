@@ -23,6 +23,7 @@ interface PackedColumn extends PackedShading {
   name: string;
   values?: Packed;
   codes?: Packed;
+  isCut?: boolean;
   texts?: string[];
 }
 

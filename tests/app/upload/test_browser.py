@@ -64,7 +64,7 @@ def test_an_untidy_file_from_upload_to_download(visit, tmp_path):
     dialog = page.get_by_role("dialog")
     expect(dialog).to_contain_text("semicolon-separated cp1252 text, header on line 3")
     expect(dialog).to_contain_text("Messung <b>im</b> Mai ![e](f)")
-    expect(dialog).to_contain_text('"![c](d)" holds -999')
+    expect(dialog).to_contain_text('-999 stands apart from the other values in "![c](d)"')
     assert_no_markup(page)
     dialog.get_by_role("tab", name="File format").click()
     dialog.get_by_role("textbox", name="Also missing").fill("-999")

@@ -78,7 +78,10 @@ export class Listing {
         const text = cellText(column, row);
         return make(
           "td",
-          { className: column.values ? "number" : "", title: text.length > 40 ? text : "" },
+          {
+            className: column.values ? "number" : "",
+            title: text.length > 40 ? abridged(text, 1000) : "",
+          },
           abridged(text, 40),
         );
       });

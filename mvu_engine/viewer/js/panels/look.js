@@ -127,6 +127,8 @@ export class Look {
     } else {
       if (!table.isWhole)
         this.notes.push(`Searched in ${counted(table.listed.length, "column")}${hint}.`);
+      if (table.packed.columns.some(({ isCut }) => isCut))
+        this.notes.push("Of long texts, only the beginnings were searched.");
       try {
         const truth = searchRows(table.listed, table.searchedNames(query), total, query);
         mask = truth.map((it) => Number(it === YES));

@@ -33,7 +33,9 @@ export function abridged(text, limit) {
  */
 export function showTip(tip, event, lines) {
   tip.hidden = false;
-  tip.replaceChildren(...lines.map((line) => make("div", {}, line)));
+  tip.replaceChildren(
+    ...lines.map((line) => make("div", {}, typeof line === "string" ? abridged(line, 400) : line)),
+  );
   const box = tip.parentElement.getBoundingClientRect();
   const [x, y] = [event.clientX - box.left, event.clientY - box.top];
   const left = x + 14 + tip.offsetWidth < box.width ? x + 14 : x - 14 - tip.offsetWidth;

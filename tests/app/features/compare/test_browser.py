@@ -47,7 +47,8 @@ def test_the_answer_to_a_lasso_is_beside_the_panels_and_the_view_is_kept(visit):
 
 
 def test_a_running_method_moves_and_its_iterates_are_fetched_to_be_replayed(visit):
-    page = visit("/compare?data=s_curve&n=10000&methods=tsne&truth=0", wait=False, still=True)
+    link = "/compare?data=s_curve&n=10000&methods=tsne:perplexity=60&truth=0"
+    page = visit(link, wait=False, still=True)
     subtitle = page.locator(".subtitle")
     expect(subtitle).to_contain_text("unfinished", timeout=90_000)
     expect(subtitle).to_contain_text("trustworthiness", timeout=90_000)
