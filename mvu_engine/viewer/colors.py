@@ -103,15 +103,14 @@ def shading(column: pd.Series) -> Shading:
     return by_class(column) if are_codes else by_value(column)
 
 
-def by_class(values: ArrayLike) -> Shading:
-    """Classes in their natural order. If there are too many, the rarest share a grey."""
+def by_class(values: ArrayLike, largest_first: bool = False) -> Shading:
+    """Classes ordered by name, or by size. If too many, the rarest share a grey."""
     kinds, names = _class_names(values)
     counts = pd.Series(np.bincount(kinds), names).groupby(level=0, sort=False).sum()
     counts = counts.drop(NO_LABEL, errors="ignore").sort_values(ascending=False, kind="stable")
-    # Padding makes "2" sort before "10".
-    common = sorted(
-        counts.index[:MAX_CLASSES], key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name)
-    )
+    common = list(counts.index[:MAX_CLASSES])
+    if not largest_first:  # Padding makes "2" sort before "10".
+        common.sort(key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
     legend = dict(enumerate(common))
     if rest := len(counts) - len(common):
         legend[OTHERS] = f"{rest:,} other{'s' * (rest > 1)}"

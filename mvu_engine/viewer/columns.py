@@ -117,6 +117,8 @@ class Columns:
             if key == "data" or (key == f"{COLUMN}{self._own}" and data.labels is not None):
                 is_number = data.labels is None
                 found = colors.by_value(data.color) if is_number else colors.by_class(data.labels)
+            elif key == self._groups:  # So that renaming a group changes no colour.
+                found = colors.by_class(self.frame[self.titles[key]], largest_first=True)
             elif key == "row":
                 found = colors.by_value(data.ids + 1)
             elif key in self.titles:

@@ -130,3 +130,11 @@ def test_texts_are_found_by_meaning_when_no_row_matches():
     )
     answer = Columns(Study(frame, text="text").data).find("krill penguin")
     assert len(answer.rows) == 6 and (answer.rows % 2).all() and "most like" in answer.note
+
+
+def test_renaming_a_group_changes_no_colour():
+    def shades(*names):
+        groups = np.repeat(np.array(names, dtype=object), [30, 60, 30])
+        return Columns(Dataset("", "", NOISE, added={"group": groups})).shading("col:group").shades
+
+    assert shades("a", "b", "c").tolist() == shades("z", "y", "c").tolist()

@@ -30,7 +30,7 @@ def shows(page, *texts):
 def test_from_an_upload_to_its_report(visit, tmp_path):
     page = visit("/compare?n=10&methods=pca,mds")
     ROWS.to_csv(tmp_path / "birds.csv", index=False)
-    page.locator("input[type=file]").set_input_files(tmp_path / "birds.csv")
+    control(page, "upload").locator("input[type=file]").set_input_files(tmp_path / "birds.csv")
     page.get_by_text("36 rows, 3 features").wait_for()
     settle(page)
 

@@ -88,7 +88,7 @@ def test_scoreboard_from_a_link_then_an_upload_with_hostile_labels(visit):
     rows.insert(0, "name", [f"<i>%{{x}}</i> no. {row}" for row in range(30)])
     rows["kind"] = ["<b>x</b>", "![a](b)"] * 15
     file = {"name": "t.csv", "mimeType": "text/csv", "buffer": rows.to_csv(index=False).encode()}
-    page.locator("input[type=file]").set_input_files(file)
+    control(page, "upload").locator("input[type=file]").set_input_files(file)
     page.get_by_text("30 rows, 3 features").wait_for()
     settle(page)
     page.get_by_role("tab", name="Side by side").click()
