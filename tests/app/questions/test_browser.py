@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.app.driving import parameters, settle
+from tests.app.driving import control, parameters, settle
 from tests.app.viewing import ask, color_by, find, hover_lines, lasso, legend, lit_rows, spots
 from tests.study.test_report import AWKWARD, awkward_table
 

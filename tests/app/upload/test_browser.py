@@ -77,7 +77,7 @@ def test_an_untidy_file_from_upload_to_download(visit, tmp_path):
     expect(label.get_by_role("combobox")).to_have_value("")
     settle(page)
     label.get_by_role("combobox").click()
-    page.get_by_role("option", name="kind", exact=True).click()
+    page.get_by_role("listbox").get_by_role("option", name="kind", exact=True).click()
     settle(page)
     dialog.get_by_role("button", name="Done").click()
     expect(control(page, "upload")).to_contain_text("35 rows, 3 features. 1 row left out")
