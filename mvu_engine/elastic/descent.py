@@ -81,7 +81,7 @@ class _Cost:
             value, gradient = value + term, daxpy(slopes.ravel(), gradient)
         return float(np.log(total)) + value, gradient
 
-    def amend(self, step: np.ndarray, gradient: np.ndarray) -> None:
+    def amend(self, step: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """Send a point that is far from all its neighbours straight to them, if that is downhill.
 
         It weighs too little to steer L-BFGS, which would fling it out of the picture.
@@ -89,7 +89,9 @@ class _Cost:
         loose = np.flatnonzero(self._stiffness < self._least)
         moves = -self._pull[loose] / np.maximum(self._stiffness[loose, None], 1e-300)
         downhill = (moves * gradient.reshape(self._shape)[loose]).sum(axis=1) < 0
-        step.reshape(self._shape)[loose[downhill]] = moves[downhill]
+        entries = (loose[downhill, None] * self._shape[1] + np.arange(self._shape[1])).ravel()
+        step[entries] = moves[downhill].ravel()
+        return entries
 
 
 class _Sorter:
@@ -114,19 +116,19 @@ def descend(
     function: Function,
     x: np.ndarray,
     scales: np.ndarray,
-    amend: Callable[[np.ndarray, np.ndarray], None] | None = None,
+    amend: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None,
 ) -> Iterator[tuple[np.ndarray, float]]:
     """Each iterate and its value, until no step downhill is found.
 
     `function` returns the value and gradient. `scales` estimates the inverse Hessian's diagonal.
-    `amend(step, gradient)` may change a step in place. The last evaluation was at its start.
+    `amend(step, gradient)` may change entries of a step from the point last evaluated, and returns
+    their indices. They are left out of the memory, which would extrapolate them.
     """
     value, gradient = function(x)
     pairs: deque[_Pair] = deque(maxlen=_MEMORY)
     while True:
         step = _inverse_hessian_times(-gradient, pairs, scales)
-        if amend:
-            amend(step, gradient)
+        amended = amend(step, gradient) if amend else []
         for _ in range(_TRIALS):
             new_value, new_gradient = function(moved := x + step)
             slope, new_slope = ddot(gradient, step), ddot(new_gradient, step)
@@ -136,8 +138,10 @@ def descend(
             step *= 0.3
         else:
             return
-        if new_slope - slope > 1e-20:
-            pairs.append((step, new_gradient - gradient, new_slope - slope))
+        change = new_gradient - gradient
+        step[amended] = change[amended] = 0
+        if (curvature := ddot(step, change)) > 1e-20:
+            pairs.append((step, change, curvature))
         x, value, gradient = moved, new_value, new_gradient
         yield x, value
 

@@ -28,7 +28,7 @@ KEEPS_LENGTHS = 0.4
 """Up to this elasticity, the edges of a sheet stay close to their lengths in the data."""
 TORN = 5.0
 """An edge is torn if it is stretched this many times as much as the median edge."""
-_WEIGHTS = (16.0, 16.0, 16.0, 4.0, 1.3, 1.1)  # w at each stage
+_WEIGHTS = (16.0, 16.0, 16.0, 4.0, 1.1, 1.0)  # w at each stage
 _WIDTHS = (0.1, 0.3, 1.0, 2.0, 3.0, 3.0)  # c
 _PULLS = (0.0, 0.0, 0.0, 1.0, 0.8, 0.8)  # λ
 _GRAVITIES = (0.0, 0.0, 0.0, 0.05, 0.05, 0.05)  # γ
@@ -41,7 +41,7 @@ _RANK_POWER = 0.8
 _MOST_ADDED = 20  # neighbours
 _SHORTEST = 0.01  # nearly equal rows would otherwise be springs of enormous stiffness
 _LENGTHS = (0.25, 3.0)  # in the later stages, or outliers and sparse parts would take all the room
-_REACH = 2.0  # times √u, the radius within which the later stages start
+_REACH = 2.0  # times √u, the radius within which the two stages that place clusters start
 
 
 def constants(elasticity: float) -> tuple[float, float]:
@@ -74,10 +74,11 @@ class Energy:
         pull, gravity, rounds = (
             float(np.interp(elasticity, STAGES, values)) for values in (_PULLS, _GRAVITIES, _ROUNDS)
         )
-        reorders = max(stage for stage in STAGES if stage < elasticity) == _KEEPS_ORDER
-        phases = [*(_REORDERING if reorders else ()), (w, pull, round(rounds))]
+        before = max(stage for stage in STAGES if stage < elasticity)
+        phases = [*(_REORDERING if before == _KEEPS_ORDER else ()), (w, pull, round(rounds))]
         springs, shares, lengths = self._ranked if pull else self._equal
-        if pull:  # forces fade with distance, so what starts very far away would never come in
+        if before in (KEEPS_LENGTHS, _KEEPS_ORDER):
+            # Forces fade with distance, so what starts very far away would never come in.
             Y /= max(1.0, np.sqrt(squared_norms(Y).max() / len(Y)) / _REACH)
         # Points that coincide, or lie exactly on a line, would never part without a little noise.
         Y += 1e-4 * np.random.default_rng(0).standard_normal(Y.shape)
