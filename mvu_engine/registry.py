@@ -226,7 +226,7 @@ METHODS: dict[str, Method] = {
         has_callback=True,
         tuned_on_scores=True,
         settings=(neighbors(10), _ELASTICITY),
-        pace=(0.3, 7e-4, 0),
+        pace=(0.3, 3.5e-4, 0),
         follows_data=False,
     ),
     "pca": _kernel("PCA", "", "pca", uses_neighbors=False, metrics=()),
@@ -263,7 +263,7 @@ METHODS: dict[str, Method] = {
         max_rows=MAX_TSNE_POINTS,
         has_callback=True,
         settings=(_PERPLEXITY, SEED),
-        pace=(0.2, 5e-4, 0),
+        pace=(0.1, 2.5e-4, 0),
         citation="van der Maaten and Hinton, 2008",
     ),
     "umap": Method(

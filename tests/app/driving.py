@@ -175,7 +175,8 @@ def choose(page, name, label):
         with contextlib.suppress(BrowserTimeout):
             box.click()
             box.fill(label)
-            page.get_by_role("option", name=label, exact=True).click(timeout=5000)
+            option = page.get_by_role("listbox").get_by_role("option", name=label, exact=True)
+            option.click(timeout=5000)
             break
     expect(box).to_have_value(label, timeout=PATIENCE * 1000)
     settle(page)

@@ -27,21 +27,21 @@ def show(view: View) -> None:
 
 
 def _status_line(data: Dataset, result: Fit) -> None:
-    """Which solver ran, and what it proved."""
+    """What the solver proved. How it went about that is in the tooltip."""
     model = result.model
     report: Report = model.report_
     badge = f":{_BADGE_COLORS.get(report.status, 'orange')}-badge[{ending(report)}]"
     if bridges := int(model.graph_.is_bridge.sum()):
         badge += f" :orange-badge[{bridges + 1:,} connected components joined]"
     loop = {True: ", compiled loop", False: ", NumPy loop", None: ""}[report.compiled]
-    facts = [
-        f"{SOLVERS[report.solver]} solver{loop}",
-        f"{data.n_rows:,} points, {len(model.edges_):,} edges",
-        f"{report.iterations:,} iterations in {text.duration(report.seconds)}",
-    ]
+    facts = [f"{data.n_rows:,} points, {len(model.edges_):,} edges"]
+    meaning = (
+        f"{SOLVERS[report.solver]} solver{loop}: {report.iterations:,} iterations in "
+        f"{text.duration(report.seconds)}. {report.message}"
+    )
     if report.gap is not None:
-        facts.append(f"gap {_percent(report.gap)}")
-    meaning = f"{report.message} The gap is the distance from the objective to the proven bound."
+        meaning += f" The gap from the objective to the proven bound is {_percent(report.gap)}."
+        facts += [f"within {_percent(report.gap)} of the optimum"] * (report.status != "optimal")
     if data.truth is not None:
         error = disparity(data.truth, model.embedding_[:, : data.truth.shape[1]])
         facts.append("disparity " + ("< 0.0001" if error < 1e-4 else f"{error:.4f}"))

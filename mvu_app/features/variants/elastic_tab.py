@@ -12,6 +12,7 @@ from mvu_app.ui import controls, theme
 from mvu_app.ui.messages import show_notes
 from mvu_engine.datasets import Dataset
 from mvu_engine.elastic import STAGES, TORN
+from mvu_engine.elastic.estimator import MULTILEVEL_ROWS
 from mvu_engine.registry import METHODS
 from mvu_engine.run import Run
 
@@ -20,15 +21,18 @@ NOTES = (
     "they are drawn flat. Here near points repel instead, and an edge that is stretched too far "
     f"stops pulling. It counts as **torn** at {TORN:g} times the stretch of the median edge. "
     "**Neighbours kept** is the mean of trustworthiness and continuity, on a sample of the rows; "
-    "the automatic choice is the stiffest stage that is nearly the best by it. Try the Swiss roll: "
+    "the automatic choice is the best by it, unless a stage that keeps lengths is nearly as good. "
+    "Try the Swiss roll: "
     "there the choice is MVU itself. On clusters even MVU shows a length error, because it needs "
     "more dimensions than the two that are drawn.",
     r"\begin{aligned} \min_Y \quad & \log \sum_{i \ne j} \frac{1}{c^2 + d_{ij}^2} \\"
-    r"& + \frac{w}{m} \sum_{\text{edges}} \log \Bigl( 1 + \frac{(d_{ij} / \ell_{ij} - 1)^2}{c^2}"
-    r"\Bigr) \end{aligned}",
+    r"& + w \sum_{\text{edges}} p_{ij} \log \Bigl( 1 + \frac{(d_{ij} / \ell_{ij} - 1)^2}{c^2}"
+    r"\Bigr) \\ & + \lambda \bigl( 1 - \cos(Y, \text{PCA}) \bigr) + \gamma \log \lVert Y \rVert^2"
+    r"\end{aligned}",
     r"$d_{ij}$ is a distance in the embedding $Y$ and $\ell_{ij}$ that in the data, both in units "
-    "of the median of the $m$ edges. More elasticity lowers the weight $w$ and widens $c$. Each "
-    "iterate is drawn at the size that fills the figure.",
+    "of the median edge. More elasticity lowers the weight $w$ and widens $c$. Above 0.4, nearer "
+    "neighbours get larger shares $p_{ij}$, and the last line applies: it arranges clusters as PCA "
+    "does, and keeps them in view. Each iterate is drawn at the size that fills the figure.",
 )
 """What to look for, the formula, and its caption."""
 _DIAL_HEIGHT = 96
@@ -77,7 +81,8 @@ def _dial(automatic: float) -> int:
 
 def _outcome(path: ElasticPath, index: int) -> str:
     if index == 0:
-        return "At elasticity 0 it is MVU's embedding."
+        is_large = len(path.stages[0].embedding) > MULTILEVEL_ROWS
+        return f"At elasticity 0 it is {'Multilevel ' * is_large}MVU's embedding."
     return (
         f"Against MVU, neighbours kept go from {path.stages[0].score:.3f} to "
         f"{path.stages[index].score:.3f}, and the length error from {path.length_errors[0]:.2f} to "

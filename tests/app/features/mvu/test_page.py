@@ -62,10 +62,14 @@ def test_edges_take_the_colour_of_their_tension(open_page):
     np.testing.assert_allclose(unpack(shown["edgeShades"]) * 1.0, by_value(tensions).shades, atol=1)
 
 
+def details(app):
+    return " ".join(caption.help for caption in app.caption)
+
+
 def test_the_low_rank_solver_is_named_and_claims_only_what_it_proved(open_page):
     app = open_page(**SMALL, solver="low_rank")
     report = MVU(solver="low_rank").fit(load_dataset("s_curve", 80).X).report_
-    assert f"Low rank solver, {'compiled' if report.compiled else 'NumPy'} loop" in words(app)
+    assert f"Low rank solver, {'compiled' if report.compiled else 'NumPy'} loop" in details(app)
     assert ("Proven optimal" in words(app)) == (report.status == "optimal")
     shown, data = film(app), load_dataset("s_curve", 80)
     assert len(shown["steps"]) > 2 and shown["steps"][0]["bound"] is None
@@ -211,7 +215,7 @@ def test_extremes_of_every_control_give_a_picture(open_page, index, name):
     for offset, extreme in enumerate(EXTREMES):
         tab = TABS[(index + offset) % len(TABS)]
         app = open_page(data=name, tab=tab, **extreme)
-        assert " iterations in " in words(app)
+        assert " iterations in " in details(app)
         if tab in ("unfolding", "graph"):
             assert bool(film(app)["steps"]) == (tab == "unfolding")
         else:
