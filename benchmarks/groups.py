@@ -13,7 +13,8 @@ from sklearn.datasets import make_circles, make_moons, make_s_curve, make_swiss_
 from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.known_truth import NOISE, Grouped, blobs
-from mvu_engine import ElasticMVU, load_dataset
+from mvu_engine import ElasticMVU, Run, Study, load_dataset
+from mvu_engine.comparison import result_of
 from mvu_engine.datasets import Dataset
 from mvu_engine.explain.groups.finding import find_groups
 from mvu_engine.tables import as_dataset
@@ -73,11 +74,14 @@ def groups_of(data: Dataset) -> np.ndarray:
 
 def time_share(n_rows: int) -> str:
     X, y = blobs(np.random.default_rng(0), n_rows, 50, np.ones(10), 8)
+    study = Study(X)
     began = time.process_time()
-    Y = ElasticMVU().fit_transform(X)
+    model = ElasticMVU().fit(X)
     fitted = time.process_time()
-    index = adjusted_rand_score(y, find_groups(X, Y).codes)
-    share = (time.process_time() - fitted) / (fitted - began)
+    study.results.append(result_of(study.data, Run("elastic"), model, fitted - began))
+    scored = time.process_time()
+    index = adjusted_rand_score(y, study.find_groups())
+    share = (time.process_time() - scored) / (fitted - began)
     return f"{n_rows:,} rows: {share:.0%} of Elastic MVU's CPU time, with an index of {index:.3f}."
 
 

@@ -104,9 +104,8 @@ def _note(found: groups.Groups) -> str:
         if found.least_depth < CLEAR_DEPTH:
             note += " Not every gap is clear, so some may be chance."
         if found.n_proposed > found.n_groups:
-            note += (
-                f" Elastic MVU's picture suggested {found.n_proposed}, and those without a gap were merged."
-            )
+            note += f" Elastic MVU's picture suggested {found.n_proposed}, "
+            note += "and those without a gap were merged."
         if n_far:
             note += f" Far from every group, and so in none: {wording.count(n_far, 'row')}."
     if found.is_sampled:

@@ -106,7 +106,7 @@ def test_a_picture_that_overlaps_or_splits_groups_is_named():
     halves = 40 * (kind == 2) * (np.arange(len(X)) % 2)
     pictures = {"good": X[:, 1:], "flat": X[:, :2], "torn": X[:, 1:] - halves[:, None]}
     assert g.compare_pictures(column, pictures) == [
-        "Each group is whole, and clear of the others, in: good.",
+        "No group is split or much overlapped in: good.",
         'flat overlaps "a" with "c".',
         'torn splits "g".',
     ]

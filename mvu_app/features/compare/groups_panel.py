@@ -87,20 +87,21 @@ def selection_actions(study: Study, selection: Selection) -> None:
     rows, n_rows = selection.rows, study.data.n_rows
     if not len(rows):
         return
+    these = "this row" if len(rows) == 1 else "these rows"
     st.text_input(
         "Name these rows",
         key=_NAME,
         max_chars=MAX_NAME,
-        placeholder=f"Name {'this row' if len(rows) == 1 else 'these rows'} as a group",
+        placeholder=f"Name {'the second selection' if len(selection.first) else these} as a group",
         label_visibility="collapsed",
         on_change=_name,
         args=(study, selection),
     )
-    rest = np.setdiff1d(np.arange(n_rows), rows)
+    rest = np.setdiff1d(np.arange(n_rows), selection.lit)
     with st.container(horizontal=True, gap="xsmall"):
-        leave = "Leave this out" if len(rows) == 1 else "Leave these out"
+        leave = "Leave this out" if len(selection.lit) == 1 else "Leave these out"
         subset_button(leave, "groups_leave", study, selection, rest)
-        subset_button("Embed only these", "groups_only", study, selection, rows)
+        subset_button("Embed only these", "groups_only", study, selection, selection.lit)
     if len(selection.first):
         _gap(study, np.setdiff1d(selection.first, rows), rows)
 

@@ -110,9 +110,7 @@ def compare_pictures(column: np.ndarray, pictures: Mapping[str, np.ndarray]) -> 
         else:
             faithful.append(title)
     if faithful and len(names) > 1:
-        sentences.insert(
-            0, f"Each group is whole, and clear of the others, in: {'; '.join(faithful)}."
-        )
+        sentences.insert(0, f"No group is split or much overlapped in: {'; '.join(faithful)}.")
     return sentences
 
 

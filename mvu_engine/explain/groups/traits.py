@@ -35,11 +35,14 @@ class Traits:
         self._data, self._texts = data, texts_of(data)
 
     def phrases(self, members: np.ndarray) -> list[str]:
-        """A few, such as "Flipper Length (mm) much higher: median 216 against 191"."""
+        """A few, such as "Flipper Length (mm) is much higher: median 216 against 191"."""
         said = [str(word) for word in self._words(members)]
         columns = [it for it in self._differences(members, self._frame) if it.strength >= _TELLING]
         room = max(_N_TRAITS - len(said), 1)
-        return said + [f"{it.column}: {it.summary}" for it in columns[:room]]
+        return said + [
+            f"{it.column}{' is' if it.category is None else ':'} {it.summary}"
+            for it in columns[:room]
+        ]
 
     def names(self, codes: np.ndarray, noun: str = "group") -> list[str]:
         """A distinct name for each of the codes from 0 up. Parts are numbered, and so are twins."""
