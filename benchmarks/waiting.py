@@ -32,7 +32,8 @@ _DRAWN = """(quiet) => {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const busy = !all('.st-key-compare_toolbar').length
     || all('[data-testid=stProgress]').some((bar) => !bar.closest('.st-key-proof_notice'))
-    || all('[data-testid=stSkeleton]').length
+    || all('[data-testid=stSkeleton], [data-stale=true]').length
+    || /(waiting|running)…/.test(document.querySelector('[data-testid=stMain]').textContent)
     || all('[data-testid=stPlotlyChart]')
       .some((c) => c.offsetParent && !c.querySelector('.main-svg'));
   if (busy || !window.quietSince) window.quietSince = performance.now();
@@ -73,13 +74,12 @@ def trial(folder: Path, look: float, table: Path | None) -> list[float]:
             page.get_by_role("link", name="Compare").first.click()
             waits.append(until_compared(page, began))
             if table:
-                page.goto(f"{address}/compare?data=upload&methods={_METHODS}")
+                page.goto(f"{address}/compare?methods={_METHODS}")
                 field = page.locator("input[type=file]").first
-                field.wait_for(state="attached")
-                page.wait_for_timeout(3_000)
+                until_compared(page, began)
                 began = time.perf_counter()
                 field.set_input_files(table)
-                page.locator(".st-key-compare_toolbar").wait_for(state="attached")
+                page.get_by_text("rows, 20 features").first.wait_for()
                 waits.append(until_compared(page, began))
     print(f"{'Here' if folder == ROOT else 'Release'}:", *(f"{s:.1f} s" for s in waits), flush=True)
     return waits
