@@ -117,11 +117,11 @@ def _renew_overruled_widgets() -> None:
     """Streamlit knows a widget by its key alone, and the key must stay the link's parameter."""
     from streamlit.elements.lib import utils
 
-    from mvu_app.ui.controls import generation
-
     usual = utils._compute_element_id
 
     def element_id(element_type: str, user_key: str | None = None, **traits: Any) -> str:
+        from mvu_app.ui.controls import generation  # not sooner: it brings the engine with it
+
         renewed = {"generation": count} if user_key and (count := generation(user_key)) else {}
         return usual(element_type, user_key, **traits, **renewed)
 

@@ -1,5 +1,6 @@
 """A server that nobody visits computes its pages' examples."""
 
+import subprocess
 import sys
 import time
 
@@ -7,6 +8,16 @@ import pytest
 
 from benchmarks.server import running_server
 from mvu_app.server.warming import import_for
+
+
+def test_the_server_can_listen_before_the_large_libraries_are_loaded():
+    program = (
+        "import sys, mvu_app.command\n"
+        "from mvu_app.server import startup\n"
+        "startup.adapt_libraries()\n"
+        "print(*{'sklearn', 'pandas', 'scipy.stats'} & set(sys.modules))"
+    )
+    assert not subprocess.check_output([sys.executable, "-c", program], text=True).strip()
 
 
 def test_a_script_has_its_modules_imported_and_is_not_run(tmp_path, monkeypatch):
