@@ -87,15 +87,15 @@ def card() -> bool:
                 chosen = _answers()[place]
                 kind = "right" if chosen == step.answer else "other"
                 said = f'<p class="{kind}">{html.escape(step.verdict(chosen))}</p>{said}'
-            st.html(f"<p><b>{html.escape(lesson.heading)}</b> {count}</p><div>{said}</div>")
+            heading = f"<p><b>{html.escape(lesson.heading)}</b> {count}</p>"
+            mark = "mvu-presenting" if url.read("present") else ""  # lesson.css looks for it.
+            st.html(f'{heading}<div class="{mark}">{said}</div>')
             _say_if_elsewhere(place, step)
         if step.stops and not is_held and url.page() == step.page:
             _slider(step)
         with st.container(key="lesson_buttons", horizontal=True, width="content", gap="xsmall"):
             _buttons(place)
-    if url.read("present"):
-        holder.container(key="presenting")
-    if is_held:
+    if is_held and url.page() == step.page:
         with holder.container(key="lesson_question"):
             st.caption("Predict, then see")
             st.html(prose.as_html(step.ask))
@@ -103,7 +103,7 @@ def card() -> bool:
                 choose = partial(_answers().update, {place: choice})
                 label = text.markdown(f"{at}. {choice}")
                 st.button(label, f"lesson_choice_{at}", on_click=choose, width="stretch")
-    return not is_held
+    return not is_held or url.page() != step.page
 
 
 def answers_table(course: Course, answers: dict[Place, str]) -> pd.DataFrame:

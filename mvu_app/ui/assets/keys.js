@@ -14,7 +14,7 @@ window.mvu.keys ??= (() => {
     const isTaken = target.matches(TYPING) || (key.startsWith("Arrow") && target.matches(STEERING));
     if (isTaken || event.defaultPrevented || altKey || ctrlKey || metaKey || repeat) return;
     if (document.querySelector("[role=dialog]")) return;
-    const isPresenting = document.querySelector(".st-key-presenting") !== null;
+    const isPresenting = document.querySelector(".mvu-presenting") !== null;
     let pressed = /^\d$/.test(key) ? button(`lesson_choice_${key}`) : null;
     if (key in STEPS && !shiftKey) pressed = button(`lesson_${STEPS[key]}`);
     if (key === "Escape" && isPresenting) pressed = button("lesson_present");
