@@ -65,7 +65,7 @@ def _answer(selection: Selection, actions: Callable[[], object] | None) -> None:
         inside, outside = rows, np.setdiff1d(np.arange(selection.data.n_rows), rows)
         groups = "Selected", "The rest"
         opening = f"**{len(rows):,} rows selected.**"
-    differences = []
+    differences: list[Difference] = []
     if selection.point is not None:
         show_point(selection)
     elif not len(rows):
@@ -99,8 +99,8 @@ def _contrast(
     frame, words = selection.columns.frame, []
     if texts := texts_of(selection.data):
         frame = frame.drop(columns=[*filter(_VECTOR_ENTRY.fullmatch, frame)])
-        masks = (np.isin(np.arange(len(texts)), rows) for rows in (inside, outside))
-        words = [*map(str, distinctive_words(texts, *masks))]
+        ours, theirs = (np.isin(np.arange(len(texts)), rows) for rows in (inside, outside))
+        words = [*map(str, distinctive_words(texts, ours, theirs))]
     return explain_selection(frame, inside, outside, n_columns=6), words
 
 

@@ -87,7 +87,7 @@ class _Search:
             return False
         column = self.frame[name]
         is_text = column.dtype == "category"
-        return _contains(column, parts[3]).any() if is_text else _number(parts[3]) is not None
+        return bool(_contains(column, parts[3]).any() if is_text else _number(parts[3]) is not None)
 
     def _takes(self, word: str) -> bool:
         return self.tokens[:1] == [word] and bool(self.tokens.pop(0))

@@ -115,8 +115,8 @@ class Columns:
         if key not in self._shadings:
             data = self.data
             if key == "data" or (key == f"{COLUMN}{self._own}" and data.labels is not None):
-                is_number = data.labels is None
-                found = colors.by_value(data.color) if is_number else colors.by_class(data.labels)
+                own = np.asarray(data.color if data.labels is None else data.labels)
+                found = colors.by_value(own) if data.labels is None else colors.by_class(own)
             elif key == self._groups:  # So that renaming a group changes no colour.
                 found = colors.by_class(self.frame[self.titles[key]], largest_first=True)
             elif key == "row":
@@ -185,7 +185,7 @@ class Columns:
         if table is None or getattr(self.data.source, "missing", "") == "impute":
             return np.empty(0, dtype=int)
         absent = np.setdiff1d(np.arange(len(table)), self.data.ids)
-        used = [at for at, name in enumerate(table.columns) if name in self._features]
+        used = np.flatnonzero([name in self._features for name in table.columns])
         gaps = np.isnan(table.cells.values[np.ix_(absent, used)]) & table.numeric[used]
         return absent[gaps.any(axis=1)][:MAX_LEFT_OUT]
 

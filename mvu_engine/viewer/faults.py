@@ -39,7 +39,7 @@ def find_faults(data: Dataset, pictures: Sequence[np.ndarray]) -> list[Faults]:
     spaces = [Space.of(data.X, data.metric), *(Space(np.asarray(Y, float)) for Y in pictures)]
     pairs: list[tuple[list[tuple[int, int]], ...]] = [([], []) for _ in pictures]
     for row, *measured in zip(rows, *(squared_distances(it, rows) for it in spaces), strict=True):
-        in_data, *drawn = (_near_and_far(*it, k, far) for it in measured)
+        in_data, *drawn = (_near_and_far(it, error, k, far) for it, error in measured)
         for in_picture, found in zip(drawn, pairs, strict=True):
             for (near, _), (_, is_far), kind in zip(
                 (in_data, in_picture), (in_picture, in_data), found, strict=True

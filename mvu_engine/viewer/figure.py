@@ -148,8 +148,12 @@ class _Drawing:
             for marker in np.unique(markers[rows]):
                 some = rows[markers[rows] == marker]
                 area = size**2 * (1 if marker == "o" else 0.75)
-                style = {"marker": marker, "linewidths": 0, "rasterized": self.is_image}
-                axes.scatter(*Y[some].T, s=area, c=inks[shades[some]], **style)
+                style: dict[str, Any] = {
+                    "marker": marker,
+                    "linewidths": 0,
+                    "rasterized": self.is_image,
+                }
+                axes.scatter(Y[some, 0], Y[some, 1], s=area, c=inks[shades[some]], **style)
         unit = float(((high - low) / [wide - 8, tall - 8]).max()) or 1.0
         x, y = (low + high) / 2
         axes.set_xlim(x - unit * wide / 2, x + unit * wide / 2)
@@ -175,12 +179,10 @@ class _Drawing:
             )
             text = axes.text(x, y, name, ha="center", va="center", size=0.9 * self.font, bbox=halo)
             box, frame = text.get_window_extent(), axes.get_window_extent()
-            inwards = np.maximum(frame.min + 1 - box.min, 0) + np.minimum(
-                frame.max - 1 - box.max, 0
-            )
-            text.set_position(
-                axes.transData.inverted().transform(axes.transData.transform((x, y)) + inwards)
-            )
+            low, high = frame.get_points() - box.get_points()
+            inwards = np.maximum(low + 1, 0) + np.minimum(high - 1, 0)
+            x, y = axes.transData.inverted().transform(axes.transData.transform((x, y)) + inwards)
+            text.set_position((x, y))
             if (box := box.translated(*inwards)).count_overlaps(taken):
                 text.remove()
             else:
@@ -202,7 +204,7 @@ class _Drawing:
             )
             for shade in self.classes
         ]
-        title = None if self.shading.ends else self.table.titles[self.key]
+        title = "" if self.shading.ends else self.table.titles[self.key]
         style = {"frameon": False, "handletextpad": 0.1, "columnspacing": 1, "labelspacing": 0.3}
         # Fewer columns first, and then shorter lines.
         longest = min(int(width / (0.5 * self.font)), 60)
@@ -217,7 +219,7 @@ class _Drawing:
                 borderaxespad=0,
                 **style,
             )
-            legend.set_title(title and textwrap.fill(title, letters))
+            legend.set_title(textwrap.fill(title, letters))
             for text, name in zip(legend.get_texts(), self.classes.values(), strict=True):
                 text.set_text(textwrap.fill(name[:400], letters))
             if (box := legend.get_window_extent()).width <= 0.97 * width:

@@ -49,7 +49,7 @@ class View:
     @classmethod
     def of(cls, saved: Mapping[str, Any], n_rows: int) -> Self:
         """From JSON, which may come from any file or browser. What does not fit is left out."""
-        usual, kept = cls(), {}
+        usual, kept = cls(), dict[str, Any]()
         fits = {
             "colors": _is_own_color,
             "hidden": lambda name: isinstance(name, str),
@@ -61,7 +61,7 @@ class View:
                 kept[name] = value
             elif name != "size" and type(value) is type(getattr(usual, name)):
                 kept[name] = list(filter(fits[name], value)) if name in fits else value
-        return cls(**kept)  # type: ignore[arg-type]
+        return cls(**kept)
 
     @classmethod
     def unpacked(cls, packed: Mapping[str, Any], n_rows: int) -> Self:
