@@ -72,7 +72,8 @@ def test_from_an_upload_to_its_report(visit, tmp_path):
     page.get_by_role("tab", name="Explain the picture").click()
     page.get_by_text("By one straight direction").wait_for()
     settle(page)
-    assert shows(page, ". </script> size: ", ". <b>x</b> depth: ")
+    titles = " ".join(page.locator(".panel .title").all_text_contents())
+    assert ". </script> size: " in titles and ". <b>x</b> depth: " in titles and shows(page)
 
     page.context.set_offline(True)
     offline = visit(report.as_uri(), wait=False)
