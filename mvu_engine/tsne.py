@@ -117,7 +117,7 @@ class TSNE(MappedEmbedder):
 def affinities(squared: np.ndarray, perplexity: float) -> np.ndarray:
     """(n, k) rows exp(−β_i squared_ij) / sum, with β_i bisected to give the perplexity."""
     found = np.empty(squared.shape)
-    for part in blocks(*squared.shape, 50_000):
+    for part in blocks(len(squared), squared.shape[1], 50_000):
         excess = squared[part] - squared[part].min(axis=1, keepdims=True)
         # The unit is the distance at which the weights must fade, unless ties make that 0.
         ordered = np.sort(excess, axis=1)

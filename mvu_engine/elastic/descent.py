@@ -128,7 +128,7 @@ def descend(
     pairs: deque[_Pair] = deque(maxlen=_MEMORY)
     while True:
         step = _inverse_hessian_times(-gradient, pairs, scales)
-        amended = amend(step, gradient) if amend else []
+        amended = amend(step, gradient) if amend else slice(0)
         for _ in range(_TRIALS):
             new_value, new_gradient = function(moved := x + step)
             slope, new_slope = ddot(gradient, step), ddot(new_gradient, step)

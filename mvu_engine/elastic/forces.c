@@ -186,7 +186,8 @@ INLINE void pull(int64_t start, int64_t stop, const float *Y, const int64_t *sta
             const int32_t *j = others + first + k * LANES;
 #define AT(lane) Y[(int64_t)j[lane] * dim + a]
             for (int a = 0; a < dim; a++)
-                ((Lanes *)d[a])[k] = Y[own * dim + a] - (Lanes){AT(0), AT(1), AT(2), AT(3), AT(4), AT(5), AT(6), AT(7)};
+                ((Lanes *)d[a])[k] =
+                    Y[own * dim + a] - (Lanes){AT(0), AT(1), AT(2), AT(3), AT(4), AT(5), AT(6), AT(7)};
             own += b + k + 1 == starts[own + 1];
         }
         for (int64_t e = 0; e < count * LANES; e++) {
