@@ -22,7 +22,7 @@ SHOWN = [
     "mvu_engine.explain:check_stability",
     "mvu_engine.unfolding.supervised.evaluation:equal_bands",
 ]
-COMMANDS = ["", "embed", "compare", "open", "place"]
+COMMANDS = ["", "embed", "compare", "open", "place", "course"]
 
 
 def resolve(path):
