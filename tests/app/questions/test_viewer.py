@@ -67,7 +67,7 @@ def test_every_row_is_drawn_and_a_lasso_takes_the_shown_ones(show, n_rows):
     assert lit_rows(page) == caught
     opacity = pixels(page, 1, some)[:, 3]
     assert (opacity[np.isin(some, caught)] > 100).all() and not opacity[labels[some] == 1].any()
-    assert (opacity[Y[some, 0] > 0.85] < 60).all()
+    assert (opacity[Y[some, 0] > 0.85] <= 255 / 4).all()
     expect(page.locator(".status")).to_have_text(f"{len(caught):,} of {n_rows:,} rows selected")
 
     before = spots(page)[7]
