@@ -79,7 +79,7 @@ def test_from_an_upload_to_its_report(visit, tmp_path):
     offline = visit(report.as_uri(), wait=False)
     assert legend(offline) == sorted(AWKWARD[2:5]) and lit_rows(offline) == [8]
     expect(offline.locator(".off .class")).to_have_text("<!--")
-    find(offline, "</script> no.")
+    find(offline, '"</script> no."')
     expect(offline.locator(".status")).to_have_text("6 of 36 rows found")
 
     script = [sys.executable, "-c", offline.locator("pre").text_content()]
