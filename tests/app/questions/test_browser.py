@@ -84,4 +84,4 @@ def test_from_an_upload_to_its_report(visit, tmp_path):
 
     script = [sys.executable, "-c", offline.locator("pre").text_content()]
     printed = subprocess.run(script, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert offline.locator("p", has_text="Neighbours.").text_content() in printed.stdout
+    assert offline.locator("p:has(b:text-is('Neighbours.'))").text_content() in printed.stdout
