@@ -123,8 +123,9 @@ def _table(frame: pd.DataFrame, is_markdown: bool) -> str:
 
 
 def _mathml(latex: str, display: str = "inline") -> str:
-    # The converter knows "aligned" only as "split".
-    return convert(latex.replace("{aligned}", "{split}"), display=display)
+    # The converter would run the lines of these two together.
+    latex = latex.replace("{aligned}", "{split}").replace("{gathered}", "{matrix}")
+    return convert(latex, display=display)
 
 
 def _streamlit_markup(state: StateInline, silent: bool) -> bool:
@@ -142,6 +143,6 @@ def _streamlit_markup(state: StateInline, silent: bool) -> bool:
 
 
 _MARKDOWN = MarkdownIt("zero").enable(
-    ["emphasis", "backticks", "escape", "newline", "list", "table", "heading"]
+    ["emphasis", "backticks", "entity", "escape", "newline", "list", "table", "heading"]
 )
 _MARKDOWN.inline.ruler.before("escape", "streamlit", _streamlit_markup)

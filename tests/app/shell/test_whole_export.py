@@ -5,9 +5,11 @@ import pickle
 
 import pytest
 from playwright.sync_api import expect
+from streamlit.testing.v1 import AppTest
 
 from mvu_app import command
 from mvu_app.handout import export
+from mvu_app.handout.capture import capture
 from mvu_app.handout.running import Student
 from mvu_app.shell.lessons import served
 from mvu_app.shell.menu import SERVED_COURSE
@@ -34,6 +36,20 @@ def offline(visit, browser, path, **options):
     page.on("request", lambda it: it.url.startswith("http") and faults.append(it.url))
     page.on("requestfailed", lambda it: faults.append(it.url))
     return page, faults
+
+
+def test_a_pages_formulas_keep_their_lines_and_users_text_stays_text():
+    def page():
+        import streamlit as st
+
+        from mvu_app.ui import text
+
+        st.latex(r"\begin{gathered} a \\ b \end{gathered}")
+        st.markdown("$c$ &emsp; " + text.markdown("$d$ <i> &lt; :red-badge[e]"))
+
+    drawn = capture(AppTest.from_function(page, default_timeout=60).run().main).messages
+    assert drawn.count("<mtr>") == drawn.count("<math") == 2 and "emsp" not in drawn
+    assert "$d$ &lt;i&gt; &amp;lt;" in drawn and "<span" not in drawn
 
 
 def test_our_whole_course_is_small_and_can_be_walked(tmp_path, captures, visit, browser):
