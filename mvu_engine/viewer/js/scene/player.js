@@ -126,6 +126,7 @@ export class Player {
     for (const key of CURVES) part(`${key}-value`).textContent = figure(step[key]);
     part("error-value").textContent = percent(step.edge_error);
     const [history, spectrum] = [part("history"), part("spectrum")];
+    if (!history.clientHeight) return; // A narrow screen hides them.
     history.innerHTML = historyChart(steps, now, history.clientWidth, history.clientHeight);
     spectrum.innerHTML = spectrumChart(step.shares, spectrum.clientWidth, spectrum.clientHeight);
   }
