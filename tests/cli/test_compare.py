@@ -10,7 +10,7 @@ from sklearn.manifold import trustworthiness
 
 from mvu_app import command
 from mvu_engine import UnifiedKernelPCA
-from tests.explain.test_report import Report, awkward_table
+from tests.study.test_report import Report, awkward_table
 
 ROWS = awkward_table()
 X = ROWS.select_dtypes("number").to_numpy()

@@ -30,7 +30,7 @@ def test_one_finite_row_comes_out_for_each_row(method, faults):
     if METHODS[method].missing:
         pytest.skip(METHODS[method].missing)
     data, width = awkward(faults), 5 if "low_rank" in faults else 2
-    result = evaluate(data, method, width)
+    result = evaluate(data, method, width, 4)
     Y = result.embedding
     assert Y.shape == (len(data.X), width)
     assert np.isfinite(Y).all()
