@@ -91,6 +91,8 @@ def test_new_rows_come_in_their_own_table_with_a_script(
     rows_that_the_script_gives(offers)
     # Now the new rows equal the training rows, and are scaled as those are.
     upload(0, "known.csv", known)
+    assert app.file_uploader[1].value is None  # The second file belonged to the helix.
+    upload(1, "new.csv", known[list("zxy")].assign(remark="new"))
     assert list(rows_that_the_script_gives(offers)) == [*"zxy", "remark", "dim1", "dim2", "far"]
 
 
