@@ -34,7 +34,8 @@ def open_step(page: str, is_link: bool) -> str | None:
         return step.page
     del st.session_state[WANTED]
     kept = {key: value for key in ("present", "study") if (value := url.read(key))}
-    url.forget("lesson", "part", "present", "slide")  # They are no part of what End goes back to.
+    if url.read("lesson"):  # A lesson's view, even one from a link, is not what End goes back to.
+        url.give_back()
     url.borrow(step.parameters | kept | {"lesson": name})
     url.write("part", str(number) if number > 1 else None)
     url.write("slide", slide)
