@@ -123,7 +123,7 @@ def _renew_overruled_widgets() -> None:
         from mvu_app.ui.controls import generation  # not sooner: it brings the engine with it
 
         renewed = {"generation": count} if user_key and (count := generation(user_key)) else {}
-        return usual(element_type, user_key, **traits, **renewed)
+        return usual(element_type, user_key, **traits | renewed)
 
     _replace(utils, "_compute_element_id", element_id)
 

@@ -4,6 +4,7 @@ import pytest
 
 from mvu_app.shell.menu import PAGES
 from tests.app.conftest import figures
+from tests.app.reading import viewer
 from tests.app.widgets import address, controls, options
 
 TABS = {"mvu": "embedding", "variants": "relaxed"}
@@ -26,7 +27,8 @@ def move(widget):
 
 def view(app):
     values = {name: widget.value for name, widget in controls(app).items()}
-    return values, [figure["data"] for figure in figures(app)]
+    panels = [panel.get("points") for panel in viewer(app).get("panels", [])]
+    return values, [*(figure["data"] for figure in figures(app)), *panels]
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -114,7 +114,7 @@ def test_large_data_is_sampled_and_declined_in_so_many_words(open_page):
     assert len(panels(app)["PCA"]) == 20_000 and viewer(app)["motion"] is None
     assert len(unpack(viewer(app)["panels"][1]["distortion"]["rows"])) == 2_000
     app = open_page("compare", data="s_curve", n=50_000, tab="sweep", ks="")
-    assert app.selectbox(key="method").value == "landmark"
+    assert app.selectbox(key="method").value == "multilevel"
 
 
 @pytest.mark.parametrize("space", ["truth", "data"])
