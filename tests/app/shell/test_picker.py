@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from mvu_app.jobs import testing
 from mvu_engine.datasets import load_dataset
+from tests.app.conftest import run_until_settled
 from tests.app.widgets import address
 
 
@@ -18,7 +20,10 @@ def script():
     url.enter(page)
     picker.prepare()
     example = {"first": {"n_samples": 60, "noise": 0.1}, "second": {"example": "wine"}}[page]
-    st.session_state["shown"] = data = picker.current_data(**example)
+    try:
+        st.session_state["shown"] = data = picker.current_data(**example)
+    except picker.NotReady:
+        return
     st.session_state["values"] = {
         "k": controls.neighbors(data),
         "kind": controls.choice("Kind", "kind", {"a": "First", "b": "Second"}, style="buttons"),
@@ -129,7 +134,9 @@ def test_an_upload_is_chosen_and_stays_on_every_page():
     app = opened(data="upload")
     assert "Your table is not here" in app.warning[0].value
     rows = "\n".join(f"{i * 0.7 % 3},{i * i % 7.5}" for i in range(12))
-    app.file_uploader[0].set_value(("mine.csv", f"a,b\n{rows}".encode(), "text/csv")).run()
+    run_until_settled(
+        app.file_uploader[0].set_value(("mine.csv", f"a,b\n{rows}".encode(), "text/csv"))
+    )
     assert switch(app, "second").X.shape == (12, 2)
     assert app.selectbox(key="data").set_value("iris").run().session_state["shown"].name == "iris"
 
@@ -138,14 +145,16 @@ def test_an_uploads_metric_sees_unscaled_rows_and_a_refusal_leaves_the_control()
     X = np.random.default_rng(0).random((20, 2)).round(3) * [1, 5000] + [0.5, 0]
     rows = "height_m,income\n" + "".join(f"{a},{b}\n" for a, b in X)
     app = opened()
-    app.file_uploader[0].set_value(("mine.csv", rows.encode(), "")).run()
+    run_until_settled(app.file_uploader[0].set_value(("mine.csv", rows.encode(), "")))
     np.testing.assert_allclose(app.session_state["shown"].X.std(axis=0), 1)
-    shown = app.selectbox(key="metric").set_value("cosine").run().session_state["shown"]
+    shown = run_until_settled(app.selectbox(key="metric").set_value("cosine")).session_state[
+        "shown"
+    ]
     assert shown.metric == "cosine"
     np.testing.assert_allclose(shown.X, X)
-    app.file_uploader[0].set_value(("zero.csv", f"{rows}0,0\n".encode(), "")).run()
+    run_until_settled(app.file_uploader[0].set_value(("zero.csv", f"{rows}0,0\n".encode(), "")))
     assert app.session_state["shown"].metric == "euclidean"
-    app.selectbox(key="metric").set_value("cosine").run()
+    testing.settle(app.selectbox(key="metric").set_value("cosine").run())
     assert app.exception  # an InputError, which the router shows as a plain message
     assert "all zeros" in app.session_state["upload_state"].metric_problem
-    assert not app.selectbox(key="metric").set_value("manhattan").run().exception
+    assert not testing.settle(app.selectbox(key="metric").set_value("manhattan").run()).exception

@@ -24,6 +24,10 @@ REFUSALS = {
     "Bray-Curtis metric compares amounts": lambda link: link.get("metric") == "braycurtis",
     "zeros in the same columns": lambda link: link.get("metric") == "jaccard",
     "All rows are equal|rows of every pair are equal": lambda link: link.get("metric") == "jaccard",
+    # Of two columns, every pair of rows has a correlation of 1 or -1.
+    "too few different rows": lambda link: link.get("metric") in ("jaccard", "correlation"),
+    # A view can be one pixel that never changes.
+    "All rows are equal": lambda link: "boundary" in link and data_of(link).image_shape,
     "needs coordinates": lambda link: link.get("metric", "euclidean") != "euclidean",
     "has no class labels|has no label column": lambda link: data_of(link).labels is None,
     "has no columns to explain": lambda link: data_of(link).image_shape,
@@ -81,7 +85,7 @@ class Tab:
         said = messages(app.error, app.warning, app.info)
         assert not [it for it in said if CRASH.search(it)], link
         assert not [it for it in messages(app.error) if not is_justified(it, link)], link
-        assert drawn or any(is_justified(it, link) for it in said), (link, said)
+        assert drawn or any(is_justified(it, link) for it in said), f"{link} {said}"
         self.visits += 1
         self.pictures += bool(drawn)
 

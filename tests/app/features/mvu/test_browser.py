@@ -89,6 +89,11 @@ def test_a_first_visit_to_a_cold_server(visit, cold_server):
     assert in_view(page.locator(".player"))
     play_to_the_end(page)
     page.emulate_media(reduced_motion="reduce")
+    # The ways in go with the first change, and leave the picture more room.
+    unfold_display(page)
+    for color in ("Nothing", "Position along the manifold"):
+        choose(page, "color", color)
+    expect(control(page, "welcome")).to_have_count(0)
     flat, variance = pixels(page), page.locator(".variance-value").inner_text()
     rolled = scrub(page, 0)
     assert rolled != flat and page.locator(".variance-value").inner_text() != variance
@@ -114,7 +119,6 @@ def test_a_first_visit_to_a_cold_server(visit, cold_server):
     assert scrub(page, 0) == seen
 
     status = control(page, "status").inner_text()
-    unfold_display(page)
     choose(page, "color", "Column y")
     assert pixels(page) != seen and camera(page) == turned
     assert control(page, "status").inner_text() == status

@@ -40,7 +40,7 @@ def test_the_player_shows_the_solvers_own_history(open_page):
         expected = [getattr(step, key) for step in model.report_.history]
         assert [step[key] for step in shown["steps"]] == pytest.approx(expected, rel=1e-4)
     assert disparity(model.embedding_, shown["frames"][-1]) < 1e-6
-    assert "Proven optimal" in words(app) and "Interior point solver" in words(app)
+    assert "Proven optimal" in words(app) and "Interior point solver" in details(app)
 
 
 def test_changing_the_display_never_solves_again(open_page, settle):

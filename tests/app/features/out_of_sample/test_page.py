@@ -35,10 +35,10 @@ def test_wine_in_its_own_units_with_a_gap(open_page, settle):
     assert "20 new rows: 20 far" in words(app)
 
 
-def test_a_large_table_is_learnt_by_landmarks_and_says_so(open_page, monkeypatch):
+def test_a_large_table_is_learnt_on_cells_and_says_so(open_page, monkeypatch):
     monkeypatch.setattr(registry, "LANDMARK_ROWS", 50)
     app = open_page("out-of-sample", data="helix", n=60, tab="new", map="kernel_mapping")
-    assert any("Landmark MVU learns" in caption.value for caption in app.caption)
+    assert any("Multilevel MVU learns" in caption.value for caption in app.caption)
     assert "Far from the training data: 4 of 34" in app.warning[0].value
 
 
