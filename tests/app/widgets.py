@@ -1,5 +1,8 @@
 """The controls that AppTest finds on a page, and their extremes, whatever the page."""
 
+import re
+
+UNLINKED = re.compile("$|figure_|groups?_")  # the forms of Save figure and of groups
 KINDS = (
     "slider",
     "select_slider",
@@ -20,7 +23,8 @@ FAR = 10**12
 
 def controls(app):
     """The controls that a user could move, by URL name."""
-    return {w.key: w for kind in KINDS for w in app.get(kind) if not w.disabled}
+    found = (w for kind in KINDS for w in app.get(kind))
+    return {w.key: w for w in found if not (w.disabled or UNLINKED.match(w.key or ""))}
 
 
 def options(widget):

@@ -18,7 +18,6 @@ from tests.app.widgets import controls, extremes, obeys
 
 SEEDS = os.environ.get("MVU_TEST_SEEDS", "0").split(",")
 SIZES = (10, 25)
-UNLINKED = re.compile("$|figure_|groups?_")  # the forms of Save figure and of groups
 # Each reason for which a page may refuse, with what the link must hold for it to be true.
 REFUSALS = {
     "Bray-Curtis metric compares amounts": lambda link: link.get("metric") == "braycurtis",
@@ -74,7 +73,7 @@ class Tab:
         link |= {"data": data} if data else {}
         print(self.page, link)
         app = self.open_page(self.page, **link)
-        found = {name: it for name, it in controls(app).items() if not UNLINKED.match(name or "")}
+        found = controls(app)
         self.has_picker = found.pop("data", None) is not None
         found.pop("n", None)
         moved = {name: found[name] for name in dealt if name in found}
