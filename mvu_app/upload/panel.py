@@ -122,7 +122,9 @@ def _arrive() -> None:
             for page, settings in (session.links_of(upload.work.study) or {}).items():
                 url.pages().setdefault(page, settings)
     elif path.is_file() and url.read("data") in (None, TABLE) and url.read("lesson") is None:
-        _take(path.name, path.read_bytes())
+        raw = path.read_bytes()
+        if url.read("study") in (None, keeping.name_in_links(raw)):  # Or it asks for another.
+            _take(path.name, raw)
 
 
 def _take(name: str, raw: bytes) -> None:

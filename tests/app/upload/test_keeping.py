@@ -13,6 +13,7 @@ from tests.app.driving import PATIENCE, choose, control, go_to, nudge, parameter
 
 IRIS = load_dataset("iris")
 FRAME = pd.DataFrame(IRIS.X, columns=[*"abcd"]).assign(kind=IRIS.labels, id=range(100, 250))[::4]
+CONNECTION = "data-test-connection-state"
 VIEW = {"k": "7", "color": "col:b", "find": "setosa"}
 
 
@@ -115,6 +116,9 @@ def test_a_saved_study_comes_back_after_a_restart_and_by_mvu_open(visit, tmp_pat
     first.save(path := tmp_path / "work.mvu")
 
     with serve("open", str(path), port=urlsplit(address).port):
+        # A page that was left open hears of the restart with its next action.
+        expect(page.get_by_test_id("stApp")).to_have_attribute(CONNECTION, "CONNECTED")
+        page.get_by_role("tab", name="Scoreboard").click()
         expect(control(page, "lost")).to_contain_text("Upload the same file")
         upload(page, "work.mvu", path.read_bytes())
         for opened in (page, visit("/", server=address)):
