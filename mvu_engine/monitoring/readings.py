@@ -25,8 +25,9 @@ def sensor_readings(normal: Data, run: Data | None = None) -> tuple[pd.DataFrame
     if preparation.text or data.metric == "precomputed":
         raise InputError("A monitor needs a column of numbers for each sensor.")
     table = data.table if run is None else run if isinstance(run, Table) else read_table(run)
-    known = _frame(*preparation.own_values(data.table, data.ids))
-    known = known.fillna(dict(zip(known, preparation.fill, strict=True)))
+    values, names = preparation.own_values(data.table, data.ids)
+    values = dense(values)
+    known = _frame(np.where(np.isnan(values), preparation.fill, values), names)
     checked = _frame(*preparation.own_values(table, np.arange(len(table))))
     for name in _constant(data):
         if name in table and name not in known:

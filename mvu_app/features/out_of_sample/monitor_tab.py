@@ -16,6 +16,7 @@ from mvu_app.features.out_of_sample.monitor_tasks import Checked, check_rows
 from mvu_app.ui import controls, forecast, text, theme
 from mvu_app.ui.messages import ending, shortfall, show_notes
 from mvu_app.upload import second_table
+from mvu_app.upload.settings import MAX_LISTED_COLUMNS
 from mvu_engine import wording
 from mvu_engine.datasets import Dataset
 from mvu_engine.datasets.process import FAULTS, reactor
@@ -98,7 +99,7 @@ def _ignored(normal: pd.DataFrame, held: dict[str, Any]) -> str | list[str]:
     st.session_state["not_monitored"] = chosen
     st.multiselect(
         "Not monitored",
-        [*normal],
+        [*dict.fromkeys([*normal.columns[:MAX_LISTED_COLUMNS], *chosen])],
         key="not_monitored",
         on_change=lambda: held.update({"not monitored": st.session_state["not_monitored"]}),
         placeholder="None",
