@@ -78,7 +78,8 @@ def _write(course: Course, folder: Path, report: Callable[[str], None], see: See
     for at, (name, number, step) in enumerate(steps):
         lesson = course.lessons[name]
         report(f"{at + 1} of {len(steps)}: {name}, step {number}")
-        views = [see(name, number, None if it == step.start else it) for it in step.stops or [None]]
+        values = [None if it == step.start else it for it in step.stops]
+        views = [see(name, number, value) for value in values or [None]]
         sources = {key: it for view in views for key, it in view.components.items()}
         scripts = [
             write(f"assets/{key}.js", partial(_classic, key, it)) for key, it in sources.items()
