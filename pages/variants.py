@@ -13,6 +13,7 @@ from mvu_app.features.variants import (
 from mvu_app.features.variants.notes import explain
 from mvu_app.shell.picker import current_data
 from mvu_app.ui import controls, theme
+from mvu_engine.run import Run
 
 TABS = {
     "actions": "Action respecting",
@@ -39,7 +40,7 @@ elif tab == "covariance":
 elif tab == "elastic":
     data = current_data("digits", n_samples=1000)
     with st.sidebar:
-        k = controls.neighbors(data)
+        k = controls.neighbors(data, Run("elastic").resolved(data).settings["n_neighbors"])
     elastic_tab.show(data, k)
 
 explain(tab)

@@ -11,7 +11,7 @@ from mvu_engine.datasets import Dataset
 from mvu_engine.explain import opening_methods
 from mvu_engine.registry import METHODS
 from mvu_engine.run import Run, phrases
-from mvu_engine.settings import AUTO, Setting, as_text, neighbors
+from mvu_engine.settings import AUTO, Setting, neighbors
 from mvu_engine.wording import distinct_names
 
 MOST_PANELS = 30
@@ -135,7 +135,7 @@ def _take_proposals(names: list[str], usual: list[str]) -> list[str]:
     tunable = [number for number, run in runs.items() if run.offered]
     if proposals and tunable:
         number = str(url.read("panel") if url.read("panel") in tunable else tunable[0])
-        changes = [f"{name[4:]}={_spelt(text)}" for name, text in proposals.items()]
+        changes = [_spelt(runs[number], name[4:], text) for name, text in proposals.items()]
         run = Run.from_link(":".join([str(runs[number]), *changes]))
         assert run is not None
         at_default = [it.name for it in run.offered if run.settings.get(it.name, ...) == it.default]
@@ -149,8 +149,11 @@ def _take_proposals(names: list[str], usual: list[str]) -> list[str]:
     return names
 
 
-def _spelt(text: str) -> str:
-    return AUTO if text == as_text(_CHOSEN) else text
+def _spelt(run: Run, key: str, text: str) -> str:
+    """Below its numbers, a slider has the stop that lets the method choose."""
+    setting = run.setting(key)
+    is_chosen = setting is not None and setting.default in (None, AUTO) and text.startswith("-")
+    return f"{key}={AUTO if is_chosen else text}"
 
 
 def _twin(run: Run, values: Mapping[str, Any], names: list[str]) -> str | None:
