@@ -123,7 +123,7 @@ def main() -> None:
         browser.set_default_timeout(600_000)
         page = Visitor(browser).open(f"{address}/compare?n=25&methods={options.methods}")
         file = {"name": "birds.csv", "mimeType": "text/csv", "buffer": table(options.rows)}
-        page.locator("input[type=file]").set_input_files(file)
+        page.locator("input[type=file]").first.set_input_files(file)
         page.locator(".status", has_text=f"{options.rows:,} rows").wait_for()
         settle(page)
         print("| Case | Seconds | CPU seconds: server | workers | browser |")
