@@ -24,6 +24,7 @@ from mvu_engine.estimator import MappedEmbedder
 from mvu_engine.graph import distinct_points
 from mvu_engine.graph.space import blocks
 from mvu_engine.limits import MAX_TSNE_POINTS
+from mvu_engine.released import moved_names
 from mvu_engine.sdp import Callback
 from mvu_engine.validation import check_count, check_points, check_positive
 
@@ -189,3 +190,12 @@ def _ridge(Y: np.ndarray) -> tuple[float, np.ndarray]:
     """
     weight = _RIDGE / max(len(Y), _RIDGE_POINTS)
     return weight * float(np.einsum("ij,ij->", Y, Y)), 2 * weight * Y
+
+
+__getattr__ = moved_names(
+    __name__,
+    neighbor_table="retired",
+    standardized_coordinates="retired",
+    TREE_DIMENSIONS="retired",
+    MAX_POINTS_EXACT="retired",
+)

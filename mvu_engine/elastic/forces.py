@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from mvu_engine import compiled
+from mvu_engine.released import moved_names
 from mvu_engine.threads import in_parallel
 
 # As in forces.c: points in a leaf, points that share one search of the tree, edges in a block.
@@ -202,3 +203,6 @@ def _nodes(points: np.ndarray, width: int) -> tuple[np.ndarray, ...]:
     counts = np.minimum(len(points) - starts, width).astype(np.float32)
     centres = (np.add.reduceat(points, starts, dtype=float) / counts[:, None]).astype(np.float32)
     return counts, centres, np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+
+
+__getattr__ = moved_names(__name__, springs="retired", THETA="retired")

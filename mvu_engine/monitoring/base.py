@@ -14,6 +14,7 @@ from mvu_engine.errors import InputError
 from mvu_engine.estimator import Estimator
 from mvu_engine.monitoring.diagnosis import Diagnosis, Judge
 from mvu_engine.monitoring.limits import FOLDS, autocorrelation_times, dependent_limits, folds
+from mvu_engine.released import moved_names
 from mvu_engine.validation import (
     check_points,
     check_positive,
@@ -191,3 +192,6 @@ def _require_enough_rows(n_rows: int, false_alarm_rate: float) -> None:
             f"{n_rows:,} normal rows are too few to set a limit for a false alarm rate of "
             f"{100 * false_alarm_rate:g}%. Give at least {needed:,} rows{higher}."
         )
+
+
+__getattr__ = moved_names(__name__, control_limits="monitoring.limits")

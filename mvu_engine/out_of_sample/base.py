@@ -13,6 +13,7 @@ from mvu_engine.errors import DataNotice, InputError
 from mvu_engine.graph.space import blocks
 from mvu_engine.out_of_sample.continuity import interpolate, taper
 from mvu_engine.out_of_sample.training import TrainingSet
+from mvu_engine.released import moved_names
 from mvu_engine.validation import Matrix, as_matrix, check_positive, stored_values
 
 WIDTHS = (0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 8.0)
@@ -224,3 +225,6 @@ class Map(ABC):
         """(b, 1, p) the weighted mean of each window's coordinates."""
         shares = windows.weights / windows.weights.sum(axis=1, keepdims=True)
         return shares[:, None] @ self._Y[windows.points]
+
+
+__getattr__ = moved_names(__name__, FAR="out_of_sample.training")

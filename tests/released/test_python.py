@@ -6,7 +6,9 @@ import sys
 from importlib import import_module
 from inspect import ismodule
 
+import numpy as np
 import pytest
+from scipy.optimize import approx_fprime
 
 from mvu_engine.released import MOVED_MODULES
 from tests.released import surface
@@ -67,6 +69,42 @@ def test_released_names_are_still_exported():
 @pytest.mark.parametrize(("old", "new"), MOVED_MODULES.items())
 def test_a_moved_module_is_the_same_module_under_its_old_path(old, new):
     assert import_module(f"mvu_engine.{old}") is import_module(f"mvu_engine.{new}")
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "elastic.forces:THETA",
+        "monitoring.base:control_limits",
+        "out_of_sample.base:FAR",
+        "sdp.low_rank.schedule:State",
+        "tables.features:distances",
+        "tables.features:from_similarities",
+        "tsne:MAX_POINTS_EXACT",
+        "tsne:TREE_DIMENSIONS",
+    ],
+)
+def test_a_helper_is_found_at_its_old_path(path):
+    assert surface.resolve(f"mvu_engine.{path}")
+
+
+def test_retired_helpers_still_give_their_answers():
+    from mvu_engine.elastic.forces import springs
+    from mvu_engine.graph import distinct_points
+    from mvu_engine.tsne import neighbor_table, standardized_coordinates
+
+    Y, edges = np.array([[0.0, 0], [3, 4], [3, 5]]), np.array([[0, 1], [1, 2]])
+
+    def total(flat):
+        return springs(flat.reshape(3, 2), edges, np.array([0.4, 1.0]), 0.5)
+
+    assert total(Y)[0] == pytest.approx(np.log(5))
+    slopes = approx_fprime(Y.ravel(), lambda flat: total(flat)[0])
+    np.testing.assert_allclose(total(Y)[1].ravel(), slopes, atol=1e-6)
+    found, distances = neighbor_table(points := distinct_points(Y, "euclidean"), 1)
+    assert found.tolist() == [[0, 1], [1, 2], [2, 1]]
+    np.testing.assert_allclose(distances[:, 1], np.array([5, 1, 1]) * 6 / 7)
+    assert standardized_coordinates(points).std() == pytest.approx(1)
 
 
 def test_old_paths_work_in_every_form_of_import():

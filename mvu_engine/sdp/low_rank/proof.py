@@ -20,7 +20,9 @@ class Proof:
     made up by adding the same tension to every edge.
     """
 
-    def __init__(self, form: FactoredForm, tol: float, multipliers: np.ndarray | None) -> None:
+    def __init__(
+        self, form: FactoredForm, tol: float, multipliers: np.ndarray | None = None
+    ) -> None:
         self._form, self._tol, self.multipliers = form, tol, multipliers
 
     @property

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from mvu_engine.released import moved_names
 from mvu_engine.sdp.low_rank.compiled_descent import CompiledDescent, is_compiled
 from mvu_engine.sdp.low_rank.descent import Descent
 from mvu_engine.sdp.low_rank.form import FactoredForm
@@ -172,3 +173,6 @@ def _length(cycle: int) -> int:
 def _rounds(cycle: int) -> int:
     """Of settling and of tightening together."""
     return _length(cycle) + 1 + min(_TIGHTENING, _length(cycle) // 2)
+
+
+__getattr__ = moved_names(__name__, State="retired")

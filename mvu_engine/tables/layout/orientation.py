@@ -127,7 +127,9 @@ def hint(table: Table) -> list[str]:
     return [wording.Guess(said, _AS_COLUMNS)] if n_numeric > n or table.names else []
 
 
-def transposed(source: Source, cells: Cells, header_line: int | str | None, totals: str) -> Source:
+def transposed(
+    source: Source, cells: Cells, header_line: int | str | None, totals: str = "auto"
+) -> Source:
     """The source with a row for each sample. The columns that describe features are left out."""
     grid, notes = source.grid, source.notes.copy()
     rows = np.arange(len(grid.lines)) if source.titles else _table_rows(grid, cells)

@@ -9,6 +9,7 @@ from scipy import sparse
 from mvu_engine import wording
 from mvu_engine.errors import InputError
 from mvu_engine.labels import NO_LABEL
+from mvu_engine.released import moved_names
 from mvu_engine.tables import levels as scales
 from mvu_engine.tables import limits
 from mvu_engine.tables.cells import TEXT
@@ -147,10 +148,11 @@ def matrix(
     table: Table,
     features: Sequence[str],
     categories: Categories,
-    levels: Mapping[str, str],
     allow_empty: bool = False,
+    levels: Mapping[str, str] | None = None,
 ) -> np.ndarray:
     """(n, d) with NaN for missing numbers."""
+    levels = levels or {}
     if set(sparse_names(table)).issuperset(features):
         limits.check_shape(len(table), len(features))
         return _by_name(table, features).toarray()
@@ -213,7 +215,7 @@ def _by_name(table: Table, names: Sequence[str]) -> sparse.csr_array:
 def _as_sparse(table: Table) -> sparse.csr_array:
     if table.source.sparse is not None:
         return table.source.sparse
-    values = matrix(table, chosen(table, None, []), {}, {})
+    values = matrix(table, chosen(table, None, []), {})
     if len(gaps := np.flatnonzero(np.isnan(values).any(axis=1))):
         raise InputError(f"Sparse rows can have no missing value: {table.where(gaps)}. Fill in 0.")
     return sparse.csr_array(values)
@@ -264,3 +266,8 @@ def usable_rows(
         else:
             notes.append(wording.Guess(said, switch))
     return ~lost
+
+
+__getattr__ = moved_names(
+    __name__, distances="tables.preparation.distances", from_similarities="tables.preparation.steps"
+)

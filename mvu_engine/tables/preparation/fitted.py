@@ -128,7 +128,7 @@ class Preparation:
             return columns.texts(table, self.features)
         if self.sparse_columns:
             return columns.sparse_like(table, self.sparse_columns, self.sparse_names)
-        return columns.matrix(table, self.features, self.categories, self.levels, allow_empty)
+        return columns.matrix(table, self.features, self.categories, allow_empty, self.levels)
 
     def _rows(self, table: Table, allow_empty: bool = False) -> "Rows":
         rows = Rows(table, self._values(table, allow_empty), np.arange(len(table)), self._names)
