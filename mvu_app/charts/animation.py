@@ -49,6 +49,7 @@ def content(
 
     A page may add "solve" and "series", two identifiers. The player keeps its place for as long as
     the solve is the same, opens another solve of one series at its end, and plays anything else.
+    With "pause", it opens at that iteration instead.
     """
     if isinstance(motion, Trajectory):
         frames, steps = motion.frames, _steps(motion)

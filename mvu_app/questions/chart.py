@@ -29,13 +29,13 @@ class _Channel:
 
     Attributes
     ----------
-    echo : what goes back with each view: the count of the browser's changes, and its wishes.
+    stamp : the count of the browser's changes, which goes back with each view.
     sent : for each feed, what it was made from, and its bytes.
     """
 
     def __init__(self, data: Dataset, key: str) -> None:
         self.X, self.key, self.name = data.X, key, secrets.token_hex(4)
-        self.echo = {"stamp": 0, "moving": data.n_rows <= _ALWAYS_MOVING_ROWS}
+        self.stamp = 0
         self.sent: dict[str, tuple[object, bytes]] = {}
 
     def feed(self, name: str, source: object, build: Callable[[], Mapping[str, Any]]) -> None:
@@ -62,7 +62,7 @@ def show_panels(selection: Selection, key: str, sweep: bool) -> None:
     def adopt() -> None:
         sent = st.session_state[widget].get("view")
         if isinstance(sent, Mapping):
-            channel.echo = {"stamp": int(sent["stamp"]), "moving": bool(sent["moving"])}
+            channel.stamp = int(sent["stamp"])
             selection.adopt(View.unpacked(sent, data.n_rows))
 
     viewer = st.components.v2.component("mvu_viewer", **page.sources())
@@ -96,7 +96,7 @@ def _feed_all(
     drawn = fingerprint(
         [(it.title, it.message, it.run, it.Y, it.placed, it.distortion) for it in panels]
     )
-    is_moving, row = channel.echo["moving"], selection.point
+    is_moving, row = data.n_rows <= _ALWAYS_MOVING_ROWS or bool(view.animate), selection.point
     channel.feed("table", (columns, keys), lambda: {"table": columns.pack(keys)})
     channel.feed(
         "panels", drawn, lambda: {"panels": [*map(packed.pack_panel, panels)], "sweep": sweep}
@@ -112,7 +112,7 @@ def _feed_all(
     }
     channel.feed("marks", marks, lambda: marks)
     state = {
-        "view": view.pack(data.n_rows) | channel.echo,
+        "view": view.pack(data.n_rows) | {"stamp": channel.stamp},
         "found": columns.pack_found(view.search),
         "spokes": None if row is None else packed.pack_spokes(row, selection.neighborhoods),
     }

@@ -1,7 +1,7 @@
 """The study's view of its rows, and what is selected in it.
 
-The study keeps the view. Its colour, search and thumbnails are also in the page's link, which
-decides those three.
+The study keeps the view. Its colour, search, thumbnails, faults and animation are also in the
+page's link, which decides those.
 """
 
 from collections.abc import Mapping, Sequence
@@ -34,6 +34,8 @@ def view_of(data: Dataset, colors: Mapping[str, str] | None = None) -> View:
         color=color,
         search=url.read("find") or "",
         thumbnails=url.read("thumbnails") != "0",
+        faults=url.read("faults") == "1",
+        animate=url.read("animate") or "",
         hidden=view.hidden if color == view.color else [],
     )
     work.study.view |= vars(view)
@@ -43,6 +45,7 @@ def view_of(data: Dataset, colors: Mapping[str, str] | None = None) -> View:
 def _link(view: View, colors: Mapping[str, str], keep: bool = False) -> None:
     color = next((name for name, key in colors.items() if key == view.color), view.color)
     values = {"color": color, "find": view.search, "thumbnails": "" if view.thumbnails else "0"}
+    values |= {"faults": "1" * view.faults, "animate": view.animate}
     for name, value in values.items():
         if not (keep and url.read(name)):
             url.write(name, None if not value or (name, view.color) == ("color", "data") else value)

@@ -29,6 +29,7 @@ class View:
     faults : whether torn and false neighbours are drawn.
     size : the points' size, as a multiple of the usual.
     enlarged : the title of the panel that is shown large.
+    animate : "replay", "morph" or "sweep" to play that, where the panels allow it.
     """
 
     color: str = "data"
@@ -45,6 +46,7 @@ class View:
     thumbnails: bool = True
     size: float = 1.0
     enlarged: str = ""
+    animate: str = ""
 
     @classmethod
     def of(cls, saved: Mapping[str, Any], n_rows: int) -> Self:

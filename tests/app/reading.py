@@ -31,7 +31,8 @@ def viewer_settings(app):
     view = parts["view"]
     assert view["color"] in ("data", "distortion", *(it["key"] for it in parts["table"]["columns"]))
     assert not view["search"] or len(unpack_rows(parts["found"]["rows"]))
-    return {"color": view["color"], "find": view["search"], "thumbnails": f"{view['thumbnails']:d}"}
+    switches = {name: f"{view[name]:d}" for name in ("thumbnails", "faults")}
+    return {"color": view["color"], "find": view["search"], "animate": view["animate"], **switches}
 
 
 def numbers(encoded):

@@ -37,8 +37,10 @@ def _playback(view: View) -> dict[str, Any]:
     solve = fingerprint((view.data.X, choice))
     fixed = {n: v for n, v in choice.arguments.items() if n not in ("n_neighbors", "stiffness")}
     lesson = url.read("lesson"), url.read("part")
-    series = fingerprint((view.data.X, fixed, choice.repair, choice.edits, lesson))
-    return _content(view) | {"solve": solve, "series": series}
+    asked = (url.read("iterate") or "")[:9]
+    pause = int(asked) if asked.isdecimal() else None
+    series = fingerprint((view.data.X, fixed, choice.repair, choice.edits, lesson, pause))
+    return _content(view) | {"solve": solve, "series": series, "pause": pause}
 
 
 def _content(view: View) -> dict[str, Any]:

@@ -87,9 +87,8 @@ interface View {
   thumbnails: boolean;
   size: number;
   enlarged: string;
+  animate: string;
   stamp?: number;
-  /** Asks a server for `motion`. */
-  moving?: boolean;
 }
 
 interface Parts {
@@ -155,6 +154,7 @@ interface SceneContent {
   palette: Record<string, string>;
   solve?: string;
   series?: string;
+  pause?: number | null;
 }
 
 /** What Streamlit gives a component. A page without a server gives the first two. */

@@ -61,8 +61,11 @@ def test_the_trefoil_opens_through_a_fourth_dimension(walk):
     steps = walk("trefoil")
     app = next(steps)
     assert final_disparity(app, "trefoil") < 1e-3
-    assert max(step["shares"][3] for step in film(app)["steps"]) > 0.02
     assert bars(next(steps))["MVU"][:2] == pytest.approx([0.5, 0.5], abs=0.01)
+    played = film(next(steps))
+    third, fourth = played["steps"][played["pause"]]["shares"][2:4]
+    assert fourth > 0.06 and fourth == pytest.approx(third, rel=0.1)
+    assert max(played["steps"][-1]["shares"][2:]) < 0.001
 
 
 def test_bars_count_dimensions(walk):
@@ -99,7 +102,7 @@ def test_three_cuts_open_a_loop_and_one_tie_shuts_the_roll(walk):
 
 def test_the_last_step_leads_to_the_next_lesson(open_page, settle):
     names = list(LESSONS)
-    app = open_page(lesson="trefoil", part=2)
+    app = open_page(lesson="trefoil", part=3)
     app.button(key="lesson_next").click()
     question = LESSONS[names[names.index("trefoil") + 1]].question
     assert question in card(settle(app))

@@ -8,6 +8,7 @@ from scipy.stats import spearmanr
 
 from mvu_engine import load_dataset
 from mvu_engine.quality import disparity
+from mvu_engine.viewer.packing import unpack
 from tests.app.reading import panels, viewer
 from tests.app.shell.conftest import slide
 
@@ -125,7 +126,13 @@ def test_a_sphere_is_torn_or_squashed(walk):
         apart = np.linalg.norm(Y[nearest(X, 4)[1]] - Y[:, None], axis=2)
         return (apart > np.ptp(Y, axis=0).max() / 3).mean()
 
-    (alone,), (tsne, pca) = (drawn(app) for app in walk("torn"))
+    steps = walk("torn")
+    (alone,), shown = drawn(app := next(steps)), viewer(app)
+    assert shown["view"]["animate"] == "morph" and shown["motion"]["solid"]
+    lines = unpack(shown["faults"]["panels"]["t-SNE"]["torn"]).reshape(-1, 2)
+    assert np.median(np.linalg.norm(np.subtract(*alone[lines.T]), axis=1)) > 1  # of a width of 2
+    (tsne, pca), marks = drawn(app := next(steps)), viewer(app)["faults"]["panels"]["PCA"]
+    assert len(unpack(marks["false"])) > len(X) / 2 and len(unpack(marks["torn"]))
     assert 0 < torn(alone) < 0.1 and strangers(X, tsne) < 0.05
     assert torn(pca) == 0 and strangers(X, pca) > 0.5
 

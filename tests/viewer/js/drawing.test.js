@@ -51,6 +51,7 @@ test("the grid suits the window, and its panels are never tall and empty", () =>
     [3, 2, 1],
   );
   assert.ok(gridOf(3, 900, 1500, 1.3).lineHeight < 900 / gridOf(3, 900, 1500, 1.3).columns);
+  assert.deepEqual(gridOf(3, 1248, 540, 1.25, true).lineHeight, 540);
   assert.ok(gridOf(9, 350, 400, 1.3).lineHeight >= 150);
 });
 

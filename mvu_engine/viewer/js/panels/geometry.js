@@ -79,9 +79,10 @@ export function heartOf(points, rows) {
 
 /**
  * The grid in which `count` pictures, each `aspect` times as wide as high, are largest.
- * @type {(count: number, width: number, height: number, aspect: number) => {columns: number, lineHeight: number}}
+ * One that `fills` takes all the height, even where its pictures cannot use it.
+ * @type {(count: number, width: number, height: number, aspect: number, fills?: boolean) => {columns: number, lineHeight: number}}
  */
-export function gridOf(count, width, height, aspect) {
+export function gridOf(count, width, height, aspect, fills = false) {
   const least = 150;
   let best = { columns: 1, lineHeight: least, merit: -Infinity };
   for (let columns = 1; columns <= clamp(width / least, 1, count); columns++) {
@@ -98,5 +99,6 @@ export function gridOf(count, width, height, aspect) {
       (Math.min(wide / aspect, lineHeight - title) / overflow ** 2) * (1 - 0.45 * (gaps / count));
     if (merit > best.merit) best = { columns, lineHeight, merit };
   }
-  return best;
+  const share = height / Math.ceil(count / best.columns);
+  return fills ? { ...best, lineHeight: Math.max(share, least) } : best;
 }

@@ -11,6 +11,10 @@ const SOLID = "\u0000solid";
 export class Motion {
   /** "replay", "morph", "sweep" or "". */
   kind = "";
+  /** The view's kind, as last seen. It is played as soon as the panels allow. */
+  asked = "";
+  /** Whether the user chose it here. Without motion, a link's opens on the result instead. */
+  isChosen = false;
   camera = { ...HOME };
   /** Draws the position `at`. @type {(at: number) => void} */
   paint = () => {};
@@ -33,7 +37,7 @@ export class Motion {
 
   /** Offer what the panels now allow, and go on with what is being played if it still can be. */
   refresh() {
-    const { part, parts, panels } = this.viewer;
+    const { part, parts, panels, view } = this.viewer;
     const done = panels
       .filter((panel) => panel.result)
       .map(({ content }) => [content.title, content.title]);
@@ -45,18 +49,23 @@ export class Motion {
       ...(done.length && (starts.length > 1 || !parts.motion) ? [["morph", "Morph"]] : []),
       ...(parts.sweep && done.length > 1 ? [["sweep", "Sweep"]] : []),
     ];
-    fillOptions(part("animate"), kinds, this.kind);
+    fillOptions(part("animate"), kinds, this.viewer.hasOwnColors ? "" : view.animate);
     part("animate").hidden = kinds.length < 2 || this.viewer.hasOwnColors;
     fillOptions(part("from"), starts, part("from").value);
     fillOptions(part("to"), done, this.kind === "morph" ? part("to").value : "", done.at(-1)?.[0]);
-    const [{ at, playing }, waited] = [this.transport.place, !this.transport.last];
+    const [{ at, playing }, { last }] = [this.transport.place, this.transport];
+    const begins = !last || view.animate !== this.asked;
+    this.isChosen &&= view.animate === this.asked;
+    this.asked = view.animate;
     this.prepare(part("animate").value);
-    this.transport.seek(at, waited ? !prefersCalm() : playing);
+    if (begins && (this.isChosen || !prefersCalm())) this.transport.seek(0, !prefersCalm());
+    else this.transport.seek(begins || at >= last ? this.transport.last : at, !begins && playing);
   }
 
   /** @param {string} kind */
   start(kind) {
-    if (kind && !this.viewer.parts.motion) this.viewer.change({ moving: true });
+    [this.asked, this.isChosen] = [kind, true];
+    if (kind !== this.viewer.view.animate) this.viewer.change({ animate: kind });
     this.prepare(kind);
     this.transport.seek(0, !prefersCalm());
     this.viewer.arrange();

@@ -56,7 +56,8 @@ export class Viewer {
       if (live) panel.show(unpackPoints(live.points), `Iteration ${live.iteration}, unfinished`);
     }
     if (!this.isReady || Object.keys(news).join() === "live") return;
-    if (!this.look || news.table || news.panels || "motion" in news) this.motion.refresh();
+    const isNew = !this.look || news.table || news.panels || "motion" in news;
+    if (isNew || this.view.animate !== this.motion.asked) this.motion.refresh();
     this.refresh();
   }
 
@@ -212,7 +213,10 @@ export class Viewer {
     const hasStrip = Boolean(large) && width > 560;
     grid.classList.toggle("with-strip", hasStrip);
     grid.classList.toggle("alone", Boolean(large) && !hasStrip);
-    const { columns, lineHeight } = gridOf(large ? 1 : shown.length, width, height, this.aspect);
+    // A presenter's grid keeps its form from step to step, whatever the pictures' shapes.
+    const fills = getComputedStyle(grid).getPropertyValue("--presenting") === "1";
+    const [count, aspect] = [large ? 1 : shown.length, fills ? 1.25 : this.aspect];
+    const { columns, lineHeight } = gridOf(count, width, height, aspect, fills);
     const strips = hasStrip ? Math.ceil((shown.length - 1) / Math.floor(lineHeight / 76)) : 0;
     const lines = hasStrip
       ? Math.max(Math.ceil((shown.length - 1) / strips), 3)

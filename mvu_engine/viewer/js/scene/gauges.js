@@ -49,13 +49,14 @@ export function historyChart(steps, now, width, height) {
 }
 
 /**
- * SVG bars for each eigenvalue's share of the variance.
- * @type {(shares: number[], width: number, height: number) => string}
+ * SVG bars for each eigenvalue's share of the variance at iterate `now`, on one scale for the run.
+ * @type {(steps: Step[], now: number, width: number, height: number) => string}
  */
-export function spectrumChart(shares, width, height) {
+export function spectrumChart(steps, now, width, height) {
+  const [{ shares }, most] = [steps[now], Math.max(...steps.map((step) => step.shares[0])) || 1];
   const [pitch, base] = [width / shares.length, height - 18];
   const bars = shares.map((share, index) => {
-    const [middle, tall] = [pitch * (index + 0.5), (base - 16) * clamp(share, 0, 1)];
+    const [middle, tall] = [pitch * (index + 0.5), (base - 16) * clamp(share / most, 0, 1)];
     const label = share >= 0.005 ? `${Math.round(100 * share)}%` : "";
     return `<rect x="${middle - 0.36 * pitch}" y="${base - tall}" width="${0.72 * pitch}"
         height="${tall}" rx="2"/>

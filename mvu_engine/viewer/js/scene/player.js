@@ -103,10 +103,13 @@ export class Player {
   }
 
   /** Choose where the playback stands in new content. @param {SceneContent} content */
-  cue({ solve, series }) {
+  cue({ solve, series, pause, steps }) {
     const [{ memory, transport }, { last }] = [this, this.transport];
     const isNewSeries = series === undefined || series !== memory.series;
-    if (solve === memory.solve && !isNewSeries) {
+    const paused = steps.findIndex(({ iteration }) => iteration === pause);
+    if (paused >= 0 && (isNewSeries || solve !== memory.solve || paused > memory.last)) {
+      transport.seek(paused);
+    } else if (solve === memory.solve && !isNewSeries) {
       // The proof goes on with the same run, so every earlier frame keeps its index.
       memory.at = !memory.playing && memory.at >= memory.last ? last : Math.min(memory.at, last);
     } else if (isNewSeries && !prefersCalm()) transport.seek(0, true);
@@ -126,9 +129,9 @@ export class Player {
     for (const key of CURVES) part(`${key}-value`).textContent = figure(step[key]);
     part("error-value").textContent = percent(step.edge_error);
     const [history, spectrum] = [part("history"), part("spectrum")];
-    if (!history.clientHeight) return; // A narrow screen hides them.
+    spectrum.innerHTML = spectrumChart(steps, now, spectrum.clientWidth, spectrum.clientHeight);
+    if (!history.clientHeight) return; // A narrow screen hides it.
     history.innerHTML = historyChart(steps, now, history.clientWidth, history.clientHeight);
-    spectrum.innerHTML = spectrumChart(step.shares, spectrum.clientWidth, spectrum.clientHeight);
   }
 
   /** @param {PointerEvent} event */
