@@ -62,7 +62,8 @@ def _html(node: Any, seen: Capture) -> str:
     if kind == "plotly_chart":
         figure = json.loads(proto.spec)
         figure["layout"].pop("template", None)  # Its colours are Streamlit's to fill in.
-        return _with_data("chart", figure | {"config": json.loads(proto.config)})
+        chart = _with_data("chart", figure | {"config": json.loads(proto.config)})
+        return f'<div class="sideways">{chart}</div>'
     if kind == "bidi_component":
         return _component(proto, seen)
     if kind in ("markdown", "caption", *_ALERTS):

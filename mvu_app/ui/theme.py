@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mvu_app.ui import legibility, url
 from mvu_engine.viewer import colors
 
 BLUE, ORANGE, GREEN, PINK = colors.BLUE, colors.ORANGE, colors.GREEN, colors.PINK
@@ -46,12 +47,23 @@ def heading(title: str, summary: str = "") -> None:
             st.caption(summary, width="content")
 
 
-def stage() -> DeltaGenerator:
-    """A container, one to a page, that fills the rest of the window.
+def is_presenting() -> bool:
+    """Whether a lesson is in the presenter view, which has no sidebar."""
+    return bool(url.read("present"))
 
-    A figure in it takes ``show(figure, key, height="stretch")``.
+
+def stage(name: str = "") -> DeltaGenerator:
+    """A container that fills the rest of the window. Several, side by side, each need a `name`.
+
+    A figure that shares it with other things takes ``show(figure, key, height="stretch")``.
     """
-    return st.container(key="stage", height=HEIGHT, border=False)
+    return st.container(key=f"stage_{name}" if name else "stage", height=HEIGHT, border=False)
+
+
+def fill(figure: go.Figure, key: str) -> None:
+    """Draw a figure on a stage of its own."""
+    with stage(key):
+        show(figure, key, height="stretch")
 
 
 def show(figure: go.Figure, key: str, **extra: Any) -> Any:
@@ -61,6 +73,14 @@ def show(figure: go.Figure, key: str, **extra: Any) -> Any:
     """
     if figure.layout.colorway is None:
         figure.update_layout(colorway=CLASSES)
+    if extra.get("height") == "stretch":
+        figure.layout.height = None
+    if width := legibility.least_width(figure):
+        # On a narrower screen it scrolls sideways. An exported page takes the width from `meta`.
+        figure.layout.meta = {"least_width": width}
+        st.html(f"<style>.st-key-{key} {{ --least-width: {width}px; }}</style>")
+    if is_presenting():
+        legibility.enlarge_text(figure)
     config = {
         "displaylogo": False,
         "showSendToCloud": False,

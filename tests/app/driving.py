@@ -49,6 +49,27 @@ SETTLED = """() => {
   return performance.now() - window.quietSince > 400;
 }"""
 
+# The share of the window that charts, tables, panels and the player's scene take, without controls.
+PICTURE_SHARE = """() => {
+  const main = document.querySelector('[data-testid=stMain]');
+  const roots = [...main.querySelectorAll('*')].map((it) => it.shadowRoot).filter(Boolean);
+  const parts = roots.flatMap((root) => [...root.querySelectorAll('.panel, .view, .gauges')]);
+  parts.push(...main.querySelectorAll('[data-testid=stPlotlyChart], [data-testid=stTable]'));
+  const boxes = parts.map((it) => it.getBoundingClientRect());
+  const whole = boxes.filter((box) => box.bottom <= innerHeight);
+  return whole.reduce((sum, box) => sum + box.width * box.height, 0) / innerWidth / innerHeight;
+}"""
+
+# The titles in Plotly figures that overlap another.
+COLLIDING_TITLES = """() => {
+  const titles = [...document.querySelectorAll('.annotation-text')];
+  const boxes = titles.map((it) => it.getBoundingClientRect());
+  const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right
+    && a.top < b.bottom && b.top < a.bottom;
+  const colliding = titles.filter((_, at) => boxes.some((box) => meet(box, boxes[at])));
+  return colliding.map((it) => it.textContent);
+}"""
+
 
 @contextlib.contextmanager
 def serve(*arguments, port=0, **environment):

@@ -40,9 +40,7 @@ def draw(data: Dataset, results: Mapping[str, Result]) -> None:
             plots[title] = pairs or result.error or ""
     figure = shepard_figure(plots, data.names, _SPACES[space], log)
     # One or two lines of plots fill the window, and more lines scroll.
-    fills = grid_shape(len(plots))[0] <= 2
-    with theme.stage() if fills else st.container():
-        theme.show(figure, "shepard", height="stretch" if fills else "content")
+    (theme.fill if grid_shape(len(plots))[0] <= 2 else theme.show)(figure, "shepard")
     st.caption(
         "Up to 1,000 sampled pairs, the same in every panel. Each picture is first "
         "rescaled so that the median distance between neighbours is right."

@@ -22,9 +22,8 @@ def alignment_tab() -> None:
     fits, _ = fit_kernels(settings, [settings.learnt, *FORMULAS], ordered=False)
     if fits:
         cosines = kernel_alignment([fit.block for fit in fits.values()])
-        with theme.stage():
-            figure = alignment_figure([METHODS[method].title for method in fits], cosines)
-            theme.show(figure, "kernel_alignment", height="stretch")
+        figure = alignment_figure([METHODS[method].title for method in fits], cosines)
+        theme.fill(figure, "kernel_alignment")
     st.markdown(
         "Alignment weighs each eigenvector by its eigenvalue. The two LLE kernels have the same "
         "eigenvectors and yet barely align, because one puts nearly all its weight on the first "

@@ -34,8 +34,7 @@ def all_tab() -> None:
             figure = embedding_grid(panels, coloring(data), data.names, columns=5)
         else:
             figure = gallery_figure({title: fit.block for title, fit in titled.items()}, order)
-        with theme.stage():
-            theme.show(figure, "kernel_gallery", height="stretch")
+        theme.fill(figure, "kernel_gallery")
     rows = [
         f"| {METHODS[name].title} | ${r.latex}$ | {r.symbols} |" for name, r in FORMULAS.items()
     ]

@@ -33,9 +33,8 @@ def graph_tab() -> None:
             f"{t.split(':')[0]} **{(1 - r.eigenvalues).sum():.3g}**" for t, r in results.items()
         )
         st.caption(f"Objective reached (lower is smoother): {', '.join(values).lower()}.")
-        with theme.stage():
-            figure = embedding_grid(lined_up(embeddings, data.truth), coloring(data), data.names)
-            theme.show(figure, "graph_embedding", height="stretch")
+        figure = embedding_grid(lined_up(embeddings, data.truth), coloring(data), data.names)
+        theme.fill(figure, "graph_embedding")
     st.markdown(
         "$W$ links neighbours, $D$ holds their degrees and $L = D - W$. The direct form may put "
         "each point anywhere, so it can follow a curved manifold. The linear form can only rotate "

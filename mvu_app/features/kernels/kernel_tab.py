@@ -48,9 +48,8 @@ def kernel_tab() -> None:
         alignment = kernel_alignment([fit.block for fit in fits.values()])[0, 1]
         st.caption(f"Alignment with the learnt kernel: **{alignment:.3f}**. {settings.sampling}")
     if fits and order is not None:
-        with theme.stage():
-            figure = kernel_rows_figure(panels, order, coloring(data), data.names)
-            theme.show(figure, "kernel_rows", height="stretch")
+        figure = kernel_rows_figure(panels, order, coloring(data), data.names)
+        theme.fill(figure, "kernel_rows")
     st.markdown(kernel.notice)
     st.markdown(
         f"{HEAT_MAPS} Every row of the figure is the same kernel PCA: coordinate $j$ is the "

@@ -66,10 +66,9 @@ def paths_tab() -> None:
         f"**{route.distance:.3g}**. {above} The variance is "
         f"**{bound.variance / bound.bound:.1%}** of its bound.{sampled}"
     )
-    with theme.stage():
-        panels = lined_up(embeddings, data.truth, "MVU")
-        figure = paths_figure(panels, bound, route, coloring(data), data.names, data.truth)
-        theme.show(figure, "shortest_paths", height="stretch")
+    panels = lined_up(embeddings, data.truth, "MVU")
+    figure = paths_figure(panels, bound, route, coloring(data), data.names, data.truth)
+    theme.fill(figure, "shortest_paths")
     st.markdown(
         "Isomap takes each shortest path for a straight line. A path round a hole is longer than "
         "the true distance, so Isomap pushes the two sides apart and the hole swells. MVU only "

@@ -53,8 +53,7 @@ def roweis_tab() -> None:
         return
     # Turning each picture onto PCA's keeps it from flipping as the sliders move.
     panels = lined_up({t: r.embedding for t, r in results.items()}, None, "PCA (0, 0)")
-    with theme.stage():
-        theme.show(roweis_figure(panels, coloring(data), data.names), "roweis", height="stretch")
+    theme.fill(roweis_figure(panels, coloring(data), data.names), "roweis")
     st.markdown(
         "$r_1$ trades the total scatter, $S_T$, for that of the classes ($K_y$ is 1 for rows "
         "of one class). $r_2$ penalises the within-class scatter, $S_W$. Each pair of terms is "

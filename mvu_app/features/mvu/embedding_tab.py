@@ -64,7 +64,7 @@ def draw(view: View, all_pairs: AllPairs | None, explained: bool) -> questions.S
     data, pictures = view.data, _panels(view, all_pairs)
     if view.dimensions > 2:
         with theme.stage():
-            figure = embedding_grid(pictures, view.color, data.names).update_layout(height=None)
+            figure = embedding_grid(pictures, view.color, data.names)
             theme.show(figure, _KEY, height="stretch")
             show_on_hover(data, _KEY)
         return None

@@ -14,4 +14,4 @@ def draw(view: View) -> None:
         eigenvalues = view.result.model.eigenvalues_
         suggested = suggest_dimension(eigenvalues)
         figure = scree_figure({"MVU": eigenvalues} | linear, totals=totals, suggested=suggested)
-    theme.show(figure.update_layout(height=None), "mvu_spectrum", height="stretch")
+    theme.show(figure, "mvu_spectrum", height="stretch")

@@ -59,8 +59,7 @@ def learn(data: Dataset, run: Run, held: np.ndarray | None = None) -> Learnt | N
 
 def picture(figure: go.Figure, caption: str) -> DeltaGenerator:
     """Draw the figure over its caption, and return the caption's row."""
-    with theme.stage():
-        theme.show(figure, "out_of_sample", height="stretch")
+    theme.fill(figure, "out_of_sample")
     row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
     row.caption(caption, width="stretch")
     return row

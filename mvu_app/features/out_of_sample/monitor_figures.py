@@ -34,7 +34,7 @@ def monitor_figure(
         3,
         subplot_titles=[*titles, shares_title],
         horizontal_spacing=0.055,
-        vertical_spacing=0.23,
+        vertical_spacing=0.2,
     )
     figure.update_annotations(font_size=15)
     for cell, chart in placed.items():
@@ -42,8 +42,9 @@ def monitor_figure(
     _add_shares(figure, shares, columns)
     listed = set()
     for trace in figure.data:
-        trace.update(legendgroup=trace.name, showlegend=trace.name not in listed)
-        listed.add(trace.name)
+        is_drawn = np.any(trace.x)
+        trace.update(legendgroup=trace.name, showlegend=bool(is_drawn) and trace.name not in listed)
+        listed |= {trace.name} if is_drawn else set()
     figure.update_xaxes(title="Row", title_standoff=2, row=2)
     figure.update_xaxes(title="", tickformat=".0%", rangemode="tozero", row=2, col=3)
     return figure.update_layout(

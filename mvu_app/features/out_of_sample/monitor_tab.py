@@ -29,7 +29,6 @@ N_CHECKED, ONSET = 300, 101
 """The simulated run's rows, and the number of its first faulty one."""
 RATES = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)
 SURFACES = {"auto": "Automatic", "linear": "A plane", "kernel": "A curved surface"}
-_SENTENCE_HEIGHT = 50
 
 example = cache(reactor)
 
@@ -130,7 +129,7 @@ def _check(
     _answer(checked.diagnoses)
     shares, title = _shares(checked, run, number)
     figure = monitor_figure(checked.charts, onset, shares, [*normal], title)
-    theme.show(figure.update_layout(height=theme.HEIGHT - _SENTENCE_HEIGHT), "control_charts")
+    theme.fill(figure, "control_charts")
     row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
     row.markdown(summary(checked.diagnoses, onset), width="stretch")
     return checked, arguments, row

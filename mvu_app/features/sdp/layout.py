@@ -24,18 +24,21 @@ def lay_out(
     The `idea` goes below them. It and the `experiment` are Markdown.
     """
     left, right = st.columns([5, 4], gap="medium")
-    with left, theme.stage():
-        theme.show(picture, f"{key}_picture", height="stretch")
-    with right:
+    with left:
+        theme.fill(picture, f"{key}_picture")
+    # The experiment needs the sidebar, so a presenter's chart takes its room.
+    fills = theme.is_presenting()
+    with right, theme.stage(f"{key}_side") if fills else st.container():
         st.latex(formula)
         if isinstance(chart, str):
             st.latex(chart)
         else:
-            theme.show(chart, f"{key}_chart")
+            theme.show(chart, f"{key}_chart", height="stretch" if fills else "content")
         with st.container(horizontal=True):
             for label, value in readings.items():
                 st.metric(label, value)
-        st.markdown(f"**Try it.** {experiment}")
+        if not fills:
+            st.markdown(f"**Try it.** {experiment}")
     st.markdown(idea)
 
 

@@ -54,7 +54,7 @@ def kernels_figure(trials: KernelTrials) -> go.Figure:
             x=(mean.round(decimals) + 0.0).tolist(),
             y=list(table),
             orientation="h",
-            marker_color=[theme.GREEN if name == LEARNT else theme.SKY for name in table],
+            marker_color=[theme.ORANGE if name == LEARNT else theme.SKY for name in table],
             texttemplate=f"%{{x:.{decimals}f}}",
             textposition="outside" if column == 1 else "auto",
             textangle=0,

@@ -39,9 +39,8 @@ def unbounded(data: Dataset, target: Target, experiment: Experiment) -> None:
     )
     panels = {"Corrected": Y, f"{printed.TITLE}: unbounded. One feasible point": moved}
     color = Coloring(target.color.values[training], categorical=True)
-    with theme.stage():
-        figure = embedding_grid(panels, color, row_names(data.names, training))
-        theme.show(figure, "supervised_printed", height="stretch")
+    figure = embedding_grid(panels, color, row_names(data.names, training))
+    theme.fill(figure, "supervised_printed")
     show_notes([*fit.notes, *data.notes])
 
 

@@ -36,9 +36,9 @@ def side_by_side(data: Dataset, target: Target, experiment: Experiment) -> None:
     with messages:
         _caution(data, target, split, fits)
     panels = {_title(method, fit, split.measured): fit for method, fit in fits.items()}
-    with picture, theme.stage():
+    with picture:
         figure = held_out_grid(panels, split.held, target.color, data.names)
-        theme.show(figure, "supervised", height="stretch")
+        theme.fill(figure, "supervised")
     with picture, st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
             f"No fit saw the {split.held.sum():,} held-out rows. Each was placed afterwards, and "

@@ -61,13 +61,10 @@ def show(chosen: Dataset) -> None:
         return
     are, plain.model.notes_ = respecting.model, []
     embeddings = {"ARE": respecting.embedding, "MVU": plain.embedding, baseline: linear}
-    height = theme.HEIGHT if data.image_shape is None else 270
     paths = panels(data, embeddings, "True path")
-    main, side = st.columns([5, 2]) if as_printed else (st.container(), None)
-    if as_printed:
-        del paths[next(title for title in paths if title.startswith("MVU"))]
+    main, side = st.columns([2, 1]) if as_printed else (st.container(), None)
     with main:
-        theme.show(paths_figure(paths, data.names, current, height), "paths")
+        theme.fill(paths_figure(paths, data.names, current), "paths")
         show_on_hover(data, "paths")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         outcome = verdict(data, embeddings["ARE"], embeddings["MVU"], "Knowing the actions")
@@ -75,7 +72,7 @@ def show(chosen: Dataset) -> None:
         snippet = {"ARE": run}
         download_panel(data, embeddings, kernel=lambda: are.kernel_, snippet=snippet, key="are")
     if side:
-        _show_printed(data, baseline, side, height)
+        _show_printed(data, baseline, side)
     cropped = [f"The path has {width} dimensions; two are drawn."] if width > 2 else []
     met = [_equalities(are.action_error_)] if are.n_action_rows_ else []
     report({"ARE": are, "MVU": plain.model}, *met, *cropped, *data.notes)
@@ -86,7 +83,7 @@ def _equalities(error: float) -> str:
     return f"Equal actions keep distances {how}."
 
 
-def _show_printed(data: Dataset, baseline: str, place: DeltaGenerator, height: int) -> None:
+def _show_printed(data: Dataset, baseline: str, place: DeltaGenerator) -> None:
     """With every distance fixed, the action equalities are statements about the data: test them."""
     with place:
         task = measure_actions, data.X, data.metric, data.actions
@@ -96,7 +93,7 @@ def _show_printed(data: Dataset, baseline: str, place: DeltaGenerator, height: i
         broken = np.count_nonzero(~np.isclose(before, after, atol=1e-9 * distances.max(initial=0)))
         if len(distances):
             title = f"{printed.TITLE}: {'no solution' if broken else baseline}"
-            theme.show(equalities_figure(distances, title, height), "equalities")
+            theme.fill(equalities_figure(distances, title), "equalities")
     consequence = (
         f"That breaks {broken:,} of the {len(distances):,} action equalities, the dots off the "
         "line, so **the problem is infeasible**."

@@ -29,7 +29,7 @@ def show(data: Dataset) -> None:
     with left:
         figure = embedding_figure(view, Coloring(spacing, title="Local spacing, s"), data.names)
         figure.update_traces(marker_colorbar={"orientation": "h", "y": 0, "title_side": "top"})
-        theme.show(titled(zoom_out(figure, 1.5), "The data", theme.HEIGHT), "spacing")
+        theme.fill(titled(zoom_out(figure, 1.5), "The data"), "spacing")
     runs = {"MVU": Run("mvu", k=k), "Rescaled": Run("conformal", k=k)}
     if as_printed:
         runs[printed.TITLE] = Run("printed_conformal", k=k)
@@ -37,11 +37,9 @@ def show(data: Dataset) -> None:
         return
     views = panels(data, {name: fit.embedding for name, fit in done.items()}, "Truth")
     columns = 2 if len(views) == 4 else 3
-    figure = embedding_grid(
-        views, Coloring(spacing), data.names, columns=columns, height=theme.HEIGHT
-    )
+    figure = embedding_grid(views, Coloring(spacing), data.names, columns=columns)
     with right:
-        theme.show(figure, "rescaling")
+        theme.fill(figure, "rescaling")
         show_on_hover(data, "rescaling")
     words = f"The spacing runs from {spacing.min():.2g} to {spacing.max():.2g} times its mean."
     conclude(data, runs, done, "Rescaling", words)

@@ -33,7 +33,7 @@ def views_figure(
     figure.update_traces(marker_size=3 if width > 2 else 5)
     figure.update_scenes(camera_eye={"x": 0.1, "y": -1.6, "z": 0.4})
     _say_if_sampled(figure, len(rows), len(first))
-    return titled(figure, title, theme.HEIGHT)
+    return titled(figure, title)
 
 
 def partners_figure(
@@ -47,7 +47,6 @@ def partners_figure(
     figure = embedding_grid(
         {title: first[:1] for title, (first, _) in places.items()},
         columns=1 if stacked else 2,
-        height=theme.HEIGHT,
     )
     figure.data = ()
     for panel, (first, second) in enumerate(places.values(), 1):

@@ -54,10 +54,10 @@ def show(chosen: Dataset) -> None:
     with left:
         wide = ", on principal axes" if max(len(first), len(second)) > 3 else ""
         figure = views_figure(result.views, coloring(data), data.names, f"The two views{wide}")
-        theme.show(figure, "views")
+        theme.fill(figure, "views")
     with right:
         panels = dict(_panel(data, name, pair) for name, pair in result.places.items())
-        theme.show(partners_figure(panels, coloring(data), data.names), "partners")
+        theme.fill(partners_figure(panels, coloring(data), data.names), "partners")
         show_on_hover(data, "partners")
     _conclude(data, result, _script(first, second, arguments))
     listed = [wording.names([columns[at] for at in view]) for view in (first, second)]

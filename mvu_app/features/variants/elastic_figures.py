@@ -47,13 +47,12 @@ def path_figure(
         footnote(figure, f"{drawn} drawn, chosen at random")
     return figure.update_layout(
         title=_title(frames[-1]),
-        height=theme.HEIGHT,
         margin={"l": 4, "r": 4, "t": 40, "b": 8},
         legend={"orientation": "h", "y": -0.01, "yanchor": "top", "itemsizing": "constant"},
     )
 
 
-def trade_figure(path: ElasticPath, index: int, height: int) -> go.Figure:
+def trade_figure(path: ElasticPath, index: int) -> go.Figure:
     """Neighbours kept and lengths lost at each stage, with the automatic and the shown marked."""
     elasticities = [stage.elasticity for stage in path.stages]
     curves: dict[str, tuple[str, list[Any]]] = {
@@ -85,7 +84,6 @@ def trade_figure(path: ElasticPath, index: int, height: int) -> go.Figure:
     figure.update_yaxes(range=[0, 1.15 * max(0.1, *path.length_errors)], row=2)
     figure.update_xaxes(tickvals=elasticities).update_xaxes(title="Elasticity", row=2)
     return figure.update_annotations(font_size=15).update_layout(
-        height=height,
         margin={"l": 4, "r": 4, "t": 26, "b": 8},
         legend={"orientation": "h", "y": 0, "yref": "container", "yanchor": "bottom"},
     )

@@ -35,7 +35,6 @@ NOTES = (
     "does, and keeps them in view. Each iterate is drawn at the size that fills the figure.",
 )
 """What to look for, the formula, and its caption."""
-_DIAL_HEIGHT = 96
 
 
 def show(data: Dataset, k: int) -> None:
@@ -45,11 +44,11 @@ def show(data: Dataset, k: int) -> None:
     if path is None:
         return
     left, right = st.columns([3, 2], gap="medium")
-    with right:
+    with right, theme.stage("trade"):
         index = _dial(STAGES[path.chosen])
-        theme.show(trade_figure(path, index, theme.HEIGHT - _DIAL_HEIGHT), "trade")
+        theme.show(trade_figure(path, index), "trade", height="stretch")
     with left:
-        theme.show(path_figure(path, index, coloring(data), data.names), "elastic_path")
+        theme.fill(path_figure(path, index, coloring(data), data.names), "elastic_path")
 
     method, stage = METHODS["elastic"], path.stages[index]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -18,21 +18,21 @@ _BELOW = {"orientation": "h", "y": -0.22, "yanchor": "top", "x": 0}
 
 
 def paths_figure(
-    paths: Mapping[str, np.ndarray], names: np.ndarray | None, current: int, height: int
+    paths: Mapping[str, np.ndarray], names: np.ndarray | None, current: int
 ) -> go.Figure:
     """Each (n, 2) path as a line through its frames, coloured by time, with one frame ringed."""
     time = Coloring(np.arange(len(next(iter(paths.values())))))
-    figure = embedding_grid(paths, time, names, columns=len(paths), height=height)
+    figure = embedding_grid(paths, time, names, columns=2)
     figure.update_traces(mode="lines+markers", line={"color": theme.GREY, "width": 1.2})
     marker = {"color": theme.VERMILION, "size": 13, "symbol": "circle-open", "line_width": 2.5}
-    for column, path in enumerate(paths.values(), 1):
+    for at, path in enumerate(paths.values()):
         x, y = path[[current]].T
         ring = go.Scatter(x=x, y=y, mode="markers", marker=marker, hoverinfo="skip")
-        figure.add_trace(ring.update(showlegend=False), 1, column)
+        figure.add_trace(ring.update(showlegend=False), at // 2 + 1, at % 2 + 1)
     return figure
 
 
-def equalities_figure(distances: np.ndarray, title: str, height: int) -> go.Figure:
+def equalities_figure(distances: np.ndarray, title: str) -> go.Figure:
     """(p, 2) distances before and after equal actions, against the line on which they are equal."""
     before, after = distances[drawn_rows(len(distances), _MAX_PAIRS)].T
     ends = [distances.min(), distances.max()]
@@ -45,7 +45,7 @@ def equalities_figure(distances: np.ndarray, title: str, height: int) -> go.Figu
     figure.update_yaxes(title="Distance after", title_standoff=4)
     if len(before) < len(distances):
         footnote(figure, f"{len(before):,} of {len(distances):,} pairs drawn")
-    return titled(figure, title, height).update_layout(showlegend=False)
+    return titled(figure, title).update_layout(showlegend=False)
 
 
 def scores_figure(found: Suspects, kind: str, title: str) -> go.Figure:
@@ -80,7 +80,7 @@ def scores_figure(found: Suspects, kind: str, title: str) -> go.Figure:
     figure.update_yaxes(title="Multiples of the median", rangemode="tozero")
     if kind == "biharmonic":
         figure.update_yaxes(type="log", dtick=1, range=[-1, np.log10(scores[0]) + 0.3])
-    return titled(figure, title, theme.HEIGHT).update_layout(legend=_BELOW)
+    return titled(figure, title).update_layout(legend=_BELOW)
 
 
 def mark_landmarks(figure: go.Figure, points: np.ndarray, row: int = 1) -> go.Figure:
@@ -118,7 +118,7 @@ def weights_figure(
     figure.update_yaxes(
         title=f"Points, in order{shown}", showticklabels=False, ticks="", autorange="reversed"
     )
-    return titled(figure, title, theme.HEIGHT)
+    return titled(figure, title)
 
 
 def rounds_figure(rounds: Sequence[Any], n_edges: int, height: int) -> go.Figure:
@@ -154,7 +154,7 @@ def sweep_figure(scores: Sequence[LandmarkScore], height: int) -> go.Figure:
     return titled(figure, "Error and time, by number of landmarks", height)
 
 
-def titled(figure: go.Figure, title: str, height: int) -> go.Figure:
+def titled(figure: go.Figure, title: str, height: int | None = None) -> go.Figure:
     """The figure under a heading that matches those of small multiples."""
     place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "yanchor": "bottom"}
     figure.add_annotation(text=title, showarrow=False, font_size=15, **place)

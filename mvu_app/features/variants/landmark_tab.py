@@ -87,22 +87,22 @@ def _draw(data: Dataset, view: np.ndarray, models: dict[str, Any]) -> None:
         figure = embedding_figure(
             view, coloring(data), data.names, title=view_title(data, "The data")
         )
-        theme.show(figures.mark_landmarks(figures.zoom_out(figure, 0.6), view[landmarks]), "marked")
+        theme.fill(figures.mark_landmarks(figures.zoom_out(figure, 0.6), view[landmarks]), "marked")
     with middle:
         titles = ("Embedding", printed.TITLE)
         embeddings = {
             t: it.embedding_[:, :2] for t, it in zip(titles, models.values(), strict=False)
         }
         flat = panels(data, embeddings, "Truth" if last is model else "")
-        figure = embedding_grid(flat, coloring(data), data.names, columns=1, height=theme.HEIGHT)
+        figure = embedding_grid(flat, coloring(data), data.names, columns=1)
         for row, Y in enumerate(flat.values(), 1):
             figures.mark_landmarks(figure, Y[landmarks], row)
-        theme.show(figure.update_layout(showlegend=False), "unfolded")
+        theme.fill(figure.update_layout(showlegend=False), "unfolded")
         show_on_hover(data, "unfolded")
     with right:
         title = "Q: each point's weights" if last is model else f"{printed.TITLE}: Q"
         position = model.embedding_[:, 0]
-        theme.show(
+        theme.fill(
             figures.weights_figure(last.reconstruction_, landmarks, position, title), "weights"
         )
 

@@ -46,19 +46,19 @@ def show(data: Dataset) -> None:
     left, middle, right = st.columns([4 if deviant else 5, 4, 4])
     kind = "deviation" if prune == "deviation" else "biharmonic"
     with left if deviant else middle:
-        theme.show(scores_figure(found, kind, f"{kind.capitalize()} scores"), "scores")
+        theme.fill(scores_figure(found, kind, f"{kind.capitalize()} scores"), "scores")
     with middle if deviant else left:
         if deviant:
             title = f"{printed.TITLE}: deviation scores"
-            theme.show(scores_figure(deviant, "deviation", title), "deviations")
+            theme.fill(scores_figure(deviant, "deviation", title), "deviations")
         else:
-            theme.show(_graph_figure(data, found), "suspects")
+            theme.fill(_graph_figure(data, found), "suspects")
     if not (done := solve(data, runs, right)):
         return
     views = panels(data, {name: fit.embedding for name, fit in done.items()})
-    figure = embedding_grid(views, coloring(data), data.names, columns=1, height=theme.HEIGHT)
+    figure = embedding_grid(views, coloring(data), data.names, columns=1)
     with right:
-        theme.show(figure.update_layout(showlegend=False), "repair")
+        theme.fill(figure.update_layout(showlegend=False), "repair")
         show_on_hover(data, "repair")
     conclude(data, runs, done, "The cut", _tally(found))
     if deviant:
@@ -97,7 +97,7 @@ def _graph_figure(data: Dataset, found: Suspects) -> go.Figure:
         highlight=found.cut,
         highlight_name="Cut",
     )
-    return titled(figure, view_title(data, "The graph"), theme.HEIGHT)
+    return titled(figure, view_title(data, "The graph"))
 
 
 def _tally(found: Suspects) -> str:

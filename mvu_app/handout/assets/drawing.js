@@ -25,7 +25,8 @@ function template() {
 /** @type {(place: HTMLElement, figure: any) => Promise<void>} */
 function drawChart(place, { data, layout, frames, config }) {
   const isNarrow = innerWidth <= 640;
-  if (layout.height && !place.closest(".key-stage")) place.style.height = `${layout.height}px`;
+  if (layout.height) place.style.height = `${layout.height}px`;
+  if (isNarrow) place.style.minWidth = `${layout.meta?.least_width ?? 0}px`;
   return window.Plotly.newPlot(place, {
     data,
     frames,

@@ -10,7 +10,7 @@ import streamlit as st
 from mvu_app.shell.course import authoring, prose
 from mvu_app.shell.course.model import FRAME, Course, Step, numbers_in, spelt, with_number
 from mvu_app.shell.lessons import served
-from mvu_app.ui import controls, text, url
+from mvu_app.ui import controls, text, theme, url
 from mvu_app.ui.frames import frame_file
 
 WANTED, ANSWERS = "lesson_wanted", "lesson_answers"
@@ -89,7 +89,7 @@ def card() -> bool:
                 kind = "right" if chosen == step.answer else "other"
                 said = f'<p class="{kind}">{html.escape(step.verdict(chosen))}</p>{said}'
             heading = f"<p><b>{html.escape(lesson.heading)}</b> {count}</p>"
-            mark = "mvu-presenting" if url.read("present") else ""  # lesson.css looks for it.
+            mark = "mvu-presenting" if theme.is_presenting() else ""  # lesson.css looks for it.
             st.html(f'{heading}<div class="{mark}">{said}</div>')
             _say_if_elsewhere(place, step)
         if step.stops and not is_held and url.page() == step.page:
@@ -126,15 +126,15 @@ def _buttons(place: Place) -> None:
         label, following = "Next lesson", (dict(pairwise(lessons)).get(name, ""), 1)
     if following[0]:
         st.button(label, "lesson_next", type="primary", on_click=want, args=following)
-    if is_last and _answers() and not url.read("present"):
+    if is_last and _answers() and not theme.is_presenting():
         _answers_button("answers_card")
     st.button(
-        "Leave" if url.read("present") else "Present",
+        "Leave" if theme.is_presenting() else "Present",
         "lesson_present",
         on_click=url.write,
-        args=("present", None if url.read("present") else "1"),
+        args=("present", None if theme.is_presenting() else "1"),
     )
-    if not url.read("present"):
+    if not theme.is_presenting():
         st.button("End", key="lesson_end", on_click=url.give_back)
 
 

@@ -1,13 +1,35 @@
 // Give the stage whatever height the window has left below it, on a projector or a large monitor.
 window.mvu ??= {};
 window.mvu.stage ??= (() => {
+  const STAGES = "[class*=st-key-stage], .st-key-viewer_stage";
+
+  /**
+   * The height of what follows the stage and fits whole in `most` pixels. All else then begins below the screen.
+   * @type {(stage: Element, page: Element, most: number) => number}
+   */
+  const captionsUnder = (stage, page, most) => {
+    const { bottom } = stage.getBoundingClientRect();
+    const ends = [];
+    for (let part = stage; part !== page; part = part.parentElement) {
+      for (const other of part.parentElement.children) {
+        const box = other.getBoundingClientRect();
+        if (box.height && box.top >= bottom - 1) ends.push(box.bottom - bottom);
+      }
+    }
+    return Math.max(0, ...ends.filter((end) => most >= end));
+  };
+
   const fit = () => {
-    const stage = document.querySelector(".st-key-stage, .st-key-viewer_stage");
+    const page = document.querySelector("[data-testid=stMainBlockContainer]");
+    const isPresenting = page?.querySelector(".mvu-presenting");
+    const stage = page?.querySelector(isPresenting ? `${STAGES}, [data-testid=stTable]` : STAGES);
     if (!stage) return;
     const scrolled = document.querySelector("[data-testid=stMain]")?.scrollTop ?? 0;
-    const below = stage.matches(".st-key-stage") ? 56 : 16;
-    const room = innerHeight - stage.getBoundingClientRect().top - scrolled - below;
-    const height = `${Math.round(Math.min(Math.max(room, 330), 1100))}px`;
+    let room = innerHeight - stage.getBoundingClientRect().top - scrolled;
+    if (isPresenting)
+      room -= 8 + captionsUnder(stage, page, Math.min(76, room - 0.75 * innerHeight));
+    else room -= stage.matches(".st-key-viewer_stage") ? 16 : 66;
+    const height = `${Math.round(Math.min(Math.max(room, 330), isPresenting ? 4000 : 1100))}px`;
     const root = document.documentElement.style;
     if (root.getPropertyValue("--stage-height") !== height)
       root.setProperty("--stage-height", height);

@@ -1,13 +1,33 @@
 """Teaching with a real browser: the keys, the presenter view, the pad, and making a course."""
 
+import re
+
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from mvu_app.shell.course.file import read_course
-from tests.app.driving import PATIENCE, control, parameters, settle
+from mvu_app.shell.menu import PAGES
+from tests.app.driving import COLLIDING_TITLES, PATIENCE, PICTURE_SHARE, control, parameters, settle
 from tests.app.shell.test_course_file import FIXTURE
+from tests.app.viewing import ask
 
 WAIT = {"timeout": PATIENCE * 1000}
+PRESENTED = [
+    "/?data=s_curve&n=60&tab=spectrum",
+    "/?data=s_curve&n=60&tab=unfolding",
+    "/compare?data=s_curve&n=60&methods=pca,isomap",
+    "/compare?data=s_curve&n=60&methods=pca&tab=scores",
+    "/sdp?tab=descent",
+    "/variants?tab=actions",
+    "/variants?data=s_curve&n=60&tab=conformal",
+    "/variants?data=s_curve&n=60&tab=elastic",
+    "/out-of-sample?data=s_curve&n=60&tab=held",
+]
+FOLLOW = """(link) => {
+  history.pushState(null, "", link);
+  dispatchEvent(new PopStateEvent("popstate"));
+}"""
 
 
 def stroke(page, surface, spots):
@@ -27,8 +47,6 @@ def test_a_lesson_is_presented_with_the_keys_alone(visit):
     page.keyboard.press("1")
     expect(control(page, "lesson_card")).to_contain_text("Right: One.", **WAIT)
     settle(page)
-    box = page.get_by_test_id("stPlotlyChart").bounding_box()
-    assert box["y"] + box["height"] <= 720 and box["width"] * box["height"] > 0.6 * 1280 * 720
     for key, count in (("PageDown", 2), ("ArrowRight", 3), ("PageUp", 2)):
         page.keyboard.press(key)
         expect(control(page, "lesson_card")).to_contain_text(f"({count} of 3)", **WAIT)
@@ -38,6 +56,54 @@ def test_a_lesson_is_presented_with_the_keys_alone(visit):
     page.set_viewport_size({"width": 390, "height": 844})
     settle(page)
     assert control(page, "lesson_words").bounding_box()["width"] > 300
+
+
+def test_every_kind_of_page_gives_its_picture_most_of_the_screen(visit):
+    page = visit("/?lesson=scree&part=2&present=1", still=True)
+    for view in PRESENTED:
+        page.evaluate(FOLLOW, f"{view}&lesson=scree&part=2&present=1")
+        expect(page).to_have_title(re.compile(PAGES[view[1:].partition("?")[0] or "mvu"]), **WAIT)
+        settle(page)
+        assert page.evaluate(PICTURE_SHARE) >= 0.6, view
+
+
+def test_a_link_opens_an_animation_and_an_iterate(visit):
+    page = visit("/compare?data=sphere&n=100&methods=pca&animate=morph", still=True)
+    assert ask(page, "viewer.motion.stage.content.title") == "PCA"
+    page.get_by_label("Close the player").click()
+    page.wait_for_function("!location.search.includes('animate')")
+    page.emulate_media(reduced_motion="no-preference")
+    page.go_back()
+    page.wait_for_function("location.search.includes('animate')")
+    expect(page.locator(".large .title")).to_have_text("The data → PCA", **WAIT)
+
+    page = visit("/?data=trefoil&isometry=equal&iterate=3", size=(390, 844))
+    expect(page.locator(".count")).to_contain_text("Iteration 3 of")
+    assert page.locator(".spectrum rect").nth(3).bounding_box()["height"] > 6
+
+
+@pytest.mark.parametrize("view", ["/variants?printed=0", "/kernels?data=s_curve&n=60&tab=paths"])
+def test_a_figures_titles_do_not_collide_on_a_phone(visit, view):
+    page = visit(view, size=(390, 844))
+    assert not page.evaluate(COLLIDING_TITLES)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_finger_draws_a_curve_without_scrolling_the_page(visit):
+    page = visit("/?data=drawn", still=True)
+    fingers = page.context.new_cdp_session(page)
+    fingers.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    box = page.locator("svg.curve").bounding_box()
+    for at, share in enumerate(np.linspace(0.9, 0.1, 12)):
+        x, y = box["x"] + box["width"] * (0.3 + 0.4 * share**2), box["y"] + box["height"] * share
+        kind = "touchMove" if at else "touchStart"
+        fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+    fingers.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.wait_for_function("location.search.includes('shape=')")
+    settle(page)
+    assert page.locator("svg.curve").bounding_box() == box
+    assert page.locator(".line").bounding_box()["height"] > 0.75 * box["height"]
+    expect(control(page, "status")).to_contain_text("Proven optimal")
 
 
 def test_a_drawing_makes_a_sheet_that_travels_in_the_link(visit):
