@@ -178,6 +178,9 @@ def embedding_grid(
         else:
             scene = figure.data[-1].scene  # Assigning is several times faster than updating.
             figure.layout[scene] = {"domain": figure.layout[scene].domain, **equal_scene(Y)}
+            # A scene is fitted to its height, so a narrow one is seen from further away.
+            eye = {axis: at * max(columns / 2, 1) for axis, at in CAMERA["eye"].items()}
+            figure.layout[scene].camera.eye = eye
     frame = {"showline": True, "mirror": True, "linecolor": theme.FAINT}
     bare = {"showticklabels": False, "showgrid": False, "zeroline": False, "ticks": ""}
     figure.update_xaxes(bare | frame).update_yaxes(bare | frame).update_annotations(font_size=15)

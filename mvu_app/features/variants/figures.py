@@ -22,7 +22,7 @@ def paths_figure(
 ) -> go.Figure:
     """Each (n, 2) path as a line through its frames, coloured by time, with one frame ringed."""
     time = Coloring(np.arange(len(next(iter(paths.values())))))
-    figure = embedding_grid(paths, time, names, columns=2)
+    figure = embedding_grid(paths, time, names, columns=2, height=310)
     figure.update_traces(mode="lines+markers", line={"color": theme.GREY, "width": 1.2})
     marker = {"color": theme.VERMILION, "size": 13, "symbol": "circle-open", "line_width": 2.5}
     for at, path in enumerate(paths.values()):

@@ -26,7 +26,8 @@ function template() {
 function drawChart(place, { data, layout, frames, config }) {
   const isNarrow = innerWidth <= 640;
   if (layout.height) place.style.height = `${layout.height}px`;
-  if (isNarrow) place.style.minWidth = `${layout.meta?.least_width ?? 0}px`;
+  if (isNarrow && layout.meta?.least_width)
+    place.parentElement.style.setProperty("--least-width", `${layout.meta.least_width}px`);
   return window.Plotly.newPlot(place, {
     data,
     frames,

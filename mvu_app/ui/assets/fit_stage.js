@@ -29,7 +29,7 @@ window.mvu.stage ??= (() => {
     if (isPresenting)
       room -= 8 + captionsUnder(stage, page, Math.min(76, room - 0.75 * innerHeight));
     else room -= stage.matches(".st-key-viewer_stage") ? 16 : 66;
-    const height = `${Math.round(Math.min(Math.max(room, 330), isPresenting ? 4000 : 1100))}px`;
+    const height = `${Math.round(Math.min(Math.max(room, 310), isPresenting ? 4000 : 1100))}px`;
     const root = document.documentElement.style;
     if (root.getPropertyValue("--stage-height") !== height)
       root.setProperty("--stage-height", height);

@@ -79,7 +79,7 @@ export function heartOf(points, rows) {
 
 /**
  * The grid in which `count` pictures, each `aspect` times as wide as high, are largest.
- * One that `fills` takes all the height, even where its pictures cannot use it.
+ * One that `fills` takes all the height, even where its pictures cannot use it, and shuns empty cells.
  * @type {(count: number, width: number, height: number, aspect: number, fills?: boolean) => {columns: number, lineHeight: number}}
  */
 export function gridOf(count, width, height, aspect, fills = false) {
@@ -96,7 +96,8 @@ export function gridOf(count, width, height, aspect, fills = false) {
     const overflow = Math.max((lines * lineHeight) / height, 1);
     const gaps = lines * columns - count;
     const merit =
-      (Math.min(wide / aspect, lineHeight - title) / overflow ** 2) * (1 - 0.45 * (gaps / count));
+      (Math.min(wide / aspect, lineHeight - title) / overflow ** 2) *
+      (1 - (fills ? 0.9 : 0.45) * (gaps / count));
     if (merit > best.merit) best = { columns, lineHeight, merit };
   }
   const share = height / Math.ceil(count / best.columns);

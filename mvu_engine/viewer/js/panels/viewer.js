@@ -213,10 +213,9 @@ export class Viewer {
     const hasStrip = Boolean(large) && width > 560;
     grid.classList.toggle("with-strip", hasStrip);
     grid.classList.toggle("alone", Boolean(large) && !hasStrip);
-    // A presenter's grid keeps its form from step to step, whatever the pictures' shapes.
     const fills = getComputedStyle(grid).getPropertyValue("--presenting") === "1";
-    const [count, aspect] = [large ? 1 : shown.length, fills ? 1.25 : this.aspect];
-    const { columns, lineHeight } = gridOf(count, width, height, aspect, fills);
+    const count = large ? 1 : shown.length;
+    const { columns, lineHeight } = gridOf(count, width, height, this.aspect, fills);
     const strips = hasStrip ? Math.ceil((shown.length - 1) / Math.floor(lineHeight / 76)) : 0;
     const lines = hasStrip
       ? Math.max(Math.ceil((shown.length - 1) / strips), 3)
