@@ -245,7 +245,7 @@ METHODS: dict[str, Method] = {
         "Tenenbaum, de Silva and Langford, 2000",
         "isomap",
         max_rows=MAX_DENSE_POINTS,
-        pace=(0.2, 0, 2e-7),
+        pace=(0.2, 0, 8e-8),
         folds=True,
     ),
     "lle": _kernel("LLE", "Roweis and Saul, 2000", "lle"),

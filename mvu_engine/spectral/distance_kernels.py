@@ -4,11 +4,11 @@ from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from mvu_engine.eigen.kernel_pca import Factor, Spectrum, centered, kernel_pca
 from mvu_engine.errors import TooLargeError
 from mvu_engine.graph import Graph, Points, neighbor_graph
+from mvu_engine.graph.paths import all_path_lengths
 from mvu_engine.graph.space import blocks
 from mvu_engine.limits import MAX_DENSE_POINTS
 from mvu_engine.out_of_sample.continuity import interpolate, neighbor_counts
@@ -159,7 +159,7 @@ class IsomapKernel(DenseKernel):
         self.graph = graph = neighbor_graph(points, options.n_neighbors)
         self.notes = list(graph.notes)
         lengths = np.maximum(np.sqrt(graph.squared_lengths), np.finfo(float).tiny)
-        self.matrix = csgraph.dijkstra(graph.adjacency(lengths))
+        self.matrix = all_path_lengths(graph.adjacency(lengths))
         self.matrix **= 2
         self.matrix *= -0.5
 
