@@ -11,7 +11,7 @@ from mvu_engine.graph.space import Space, blocks
 from mvu_engine.validation import Matrix
 
 _LANDMARK_RIDGE = 3e-3  # less keeps a roll's curl in Q; more makes Q rough and the sheet shrink
-_MAX_STEPS = 600
+_MAX_STEPS, _TOLERANCE = 600, 1e-4
 
 
 def lle_weights(
@@ -57,12 +57,14 @@ def reconstruction_weights(
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def landmark_weights(graph: Graph, landmarks: np.ndarray) -> np.ndarray:
+def landmark_weights(
+    graph: Graph, landmarks: np.ndarray, notes: list[str] | None = None
+) -> np.ndarray:
     """(u, m) Q = [I; −(Mᵘᵘ)⁻¹ Mᵘˡ] for M = (I − W)ᵀ(I − W). Its rows sum to 1.
 
     Given the landmarks' places, Q puts all other points where W reconstructs them best. W uses
     every edge both ways: with each point's own neighbours alone, a clump that points only at
-    itself and holds no landmark would leave Mᵘᵘ singular.
+    itself and holds no landmark would leave Mᵘᵘ singular. `notes` is told if Q is only rough.
     """
     size, adjacency = len(graph.points), graph.adjacency()
     Q = np.zeros((size, len(landmarks)))
@@ -76,22 +78,29 @@ def landmark_weights(graph: Graph, landmarks: np.ndarray) -> np.ndarray:
     if has_sparse_factor(adjacency):
         Q[others] = factorize(free.T @ free).solve(pull)
     else:
-        Q[others] = _solve_iteratively(free, pull)
+        Q[others], error = _solve_iteratively(free, pull)
+        if error > 10 * _TOLERANCE and notes is not None:
+            notes.append(
+                f"The landmarks' weights were found only roughly, to a residual of {error:.1%}, "
+                "so the picture may be distorted. Multilevel MVU needs no such weights."
+            )
     # Exact sums make K = Q L Qᵀ indifferent to a shift of the landmarks, whatever the rounding.
     Q[others] += (1 - Q[others].sum(axis=1, keepdims=True)) / len(landmarks)
     return Q
 
 
-def _solve_iteratively(E: sparse.csr_array, rhs: np.ndarray) -> np.ndarray:
-    """(EᵀE)⁻¹ rhs by conjugate gradients on all columns at once, to plotting accuracy."""
+def _solve_iteratively(E: sparse.csr_array, rhs: np.ndarray) -> tuple[np.ndarray, float]:
+    """(EᵀE)⁻¹ rhs by conjugate gradients on all columns at once, and the relative residual."""
     scales = sparse.diags_array(E.power(2).sum(axis=0) ** -0.5)
     forth = sparse.csr_array(E @ scales)
     back = sparse.csr_array(forth.T)
     operator = LinearOperator(
         (rhs.size, rhs.size), lambda v: (back @ (forth @ v.reshape(rhs.shape))).ravel(), dtype=float
     )
-    solution = cg(operator, (scales @ rhs).ravel(), rtol=1e-4, maxiter=_MAX_STEPS)[0]
-    return scales @ solution.reshape(rhs.shape)
+    target = (scales @ rhs).ravel()
+    solution = cg(operator, target, rtol=_TOLERANCE, maxiter=_MAX_STEPS)[0]
+    error = np.linalg.norm(operator @ solution - target) / np.linalg.norm(target)
+    return scales @ solution.reshape(rhs.shape), float(error)
 
 
 def _local_grams(space: Space, rows: Matrix, neighbors: np.ndarray) -> np.ndarray:

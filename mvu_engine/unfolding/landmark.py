@@ -91,7 +91,7 @@ class LandmarkMVU(Unfolder):
             "Lower n_landmarks, or use MultilevelMVU.",
         )
         landmarks = check_random_state(self.random_state).choice(len(points), count, replace=False)
-        Q = landmark_weights(graph, landmarks)
+        Q = landmark_weights(graph, landmarks, self.notes_)
         self.landmarks_, self.reconstruction_ = points.first[landmarks], Q[points.inverse]
         # Q's rows sum to 1, so leaving a column out only fixes that landmark at the origin.
         return replace(super()._problem(graph, y), basis=Q[:, 1:])

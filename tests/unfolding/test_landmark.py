@@ -46,6 +46,9 @@ def test_iterating_for_q_gives_what_factorising_gives(monkeypatch):
     monkeypatch.setattr(reconstruction, "has_sparse_factor", lambda adjacency: False)
     found = LandmarkMVU(n_landmarks=15).fit(X).reconstruction_
     np.testing.assert_allclose(found, expected, atol=0.01)
+    assert not LandmarkMVU(n_landmarks=15).fit(X).notes_
+    monkeypatch.setattr(reconstruction, "_MAX_STEPS", 3)
+    assert "only roughly" in LandmarkMVU(n_landmarks=15).fit(X).notes_[0]
 
 
 @pytest.mark.slow
