@@ -15,8 +15,8 @@ from markdown_it.rules_inline import StateInline
 
 from mvu_engine.viewer.packing import json_text
 
-_FRAME = re.compile(r"lesson_place|welcome_place|page_heading|tab_row_.*")
-"""The keys of what a static page has its own form of."""
+_FRAME = re.compile(r"lesson_place|welcome_place|page_heading|tab_row_.*|experiment")
+"""The keys of what a static page has its own form of, or lacks the controls for."""
 _LEFT_OUT = ("popover", "form", "dialog")
 _ALERTS = ("info", "warning", "error", "success")
 _HEADINGS = ("title", "header", "subheader")
@@ -33,12 +33,14 @@ class Capture:
     pictures : the page's blocks that hold a figure or a table.
     messages, notes : the text above its first picture, and the rest.
     components : by name, the "js", "html" and "css" of those that it uses.
+    warnings : the page's, in plain text, for the teacher to read.
     """
 
     pictures: str = ""
     messages: str = ""
     notes: str = ""
     components: dict[str, dict[str, str]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
 
 def capture(main: Any) -> Capture:

@@ -1,5 +1,6 @@
 """Visiting the steps of the served course, without a server or a browser."""
 
+import re
 from pathlib import Path
 
 from streamlit import config, logger
@@ -7,8 +8,8 @@ from streamlit.testing.v1 import AppTest
 
 from mvu_app.handout.capture import Capture, capture
 from mvu_app.jobs.testing import settle
-from mvu_app.shell.course import card
-from mvu_app.shell.course.model import Step, numbers_in, spelt
+from mvu_app.shell.course import answers, card
+from mvu_app.shell.course.model import spelt
 from mvu_app.shell.lessons import served
 from mvu_engine.errors import InputError
 
@@ -26,7 +27,7 @@ class Student:
         config.set_option("logger.level", "error")
         logger.set_log_level("error")
         self._app = AppTest.from_file(str(_ROUTER), default_timeout=_PATIENCE)
-        self._app.session_state[card.ANSWERS] = {
+        self._app.session_state[answers.ANSWERS] = {
             (name, number): step.choices[0] for name, number, step in served().steps() if step.ask
         }
 
@@ -40,20 +41,16 @@ class Student:
         if app.exception:
             raise RuntimeError(f"{app.exception[0].message}\n{app.exception[0].stack_trace}")
         seen = capture(app.main)
+        where = f"Step {number} of the lesson {name}"
         if app.error or not seen.pictures:
-            said = " ".join(it.value for it in (*app.error, *app.warning, *app.info))
-            said = said.replace("\\", "").replace("\u2060", "")
-            raise InputError(f"Step {number} of the lesson {name} has no picture. {said}".strip())
+            said = " ".join(_plain(it.value) for it in app.error or (*app.warning, *app.info))
+            raise InputError(f"{where} cannot be drawn. {said}".strip())
+        seen.warnings = [_plain(it.value) for it in app.warning]
         step = served().lessons[name].steps[number - 1]
-        if step.stops and self._value_of(step) != (asked := step.start if stop is None else stop):
-            where = f"In step {number} of the lesson {name}, the page"
-            raise InputError(f"{where} has no setting {step.slider} that goes to {asked:g}.")
+        if step.slider in step.parameters and step.slider not in app.session_state:
+            raise InputError(f"{where}: the page has no control for its slider, {step.slider}.")
         return seen
 
-    def _value_of(self, step: Step) -> object:
-        """What the page made of its slider's setting, since it clamps a value out of range."""
-        app = self._app
-        if step.slider in step.parameters:
-            return app.session_state.get(step.slider)
-        link = {name: it if isinstance(it, str) else it[0] for name, it in app.query_params.items()}
-        return numbers_in(link).get(step.slider)
+
+def _plain(markdown: str) -> str:
+    return re.sub(r"\*\*|\u2060|\\(?=\W)", "", markdown)

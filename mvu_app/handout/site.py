@@ -80,6 +80,8 @@ def _write(course: Course, folder: Path, report: Callable[[str], None], see: See
         report(f"{at + 1} of {len(steps)}: {name}, step {number}")
         values = [None if it == step.start else it for it in step.stops]
         views = [see(name, number, value) for value in values or [None]]
+        for warning in dict.fromkeys(it for view in views for it in view.warnings):
+            report(f"  The page warns: {warning}")
         sources = {key: it for view in views for key, it in view.components.items()}
         scripts = [
             write(f"assets/{key}.js", partial(_classic, key, it)) for key, it in sources.items()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from mvu_engine import wording
 from mvu_engine.explain import Difference, explain_selection
 from mvu_engine.explain.words import distinctive_words, texts_of
 from mvu_engine.tables.writer import coordinate_columns
+from mvu_engine.viewer.view import COLUMN
 
 _FEWEST_IN_GROUP = 5
 _CLEAR_STRENGTH = 0.33
@@ -42,6 +44,7 @@ def show(
     sweep : the panels can be played through in their order.
     """
     st.html(_STYLE)
+    _say_if_unknown(selection)
     with st.container(horizontal=True, key="viewer_stage"):
         with st.container(key=key):
             show_panels(selection, key, sweep)
@@ -53,6 +56,17 @@ def show(
                     beside()
     if selection.neighborhoods:
         show_neighbors(selection)
+
+
+def _say_if_unknown(selection: Selection) -> None:
+    """A link's colour may be misspelt, or be a column of other data."""
+    color, titles = selection.view.color, selection.columns.titles
+    if color.startswith(COLUMN) and color not in titles:
+        by_case = {title.casefold(): title for title in titles.values()}
+        close = get_close_matches((name := color.removeprefix(COLUMN)).casefold(), by_case, 1)
+        meant = f" Did you mean {wording.quote(by_case[close[0]])}?" if close else ""
+        said = f"There is no column {wording.quote(name)} to colour by.{meant}"
+        st.warning(text.markdown(said))
 
 
 def _answer(selection: Selection, actions: Callable[[], object] | None) -> None:

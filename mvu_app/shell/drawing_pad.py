@@ -16,24 +16,24 @@ _SOURCES = Path(__file__).with_name("pad")
 def shape(name: str) -> str | None:
     """Draw the pad if this data set is the drawn one, and return the link's drawing."""
     if name != drawn.NAME:
-        url.forget("shape")
+        url.forget("drawing")
         if url.page() == "mvu":
             label, icon = "Draw your own shape", ":material/draw:"
             st.button(label, "draw", type="tertiary", icon=icon, on_click=_begin)
         return None
-    if refusal := _refusal(url.read("shape")):
-        url.forget("shape")
+    if refusal := _refusal(url.read("drawing")):
+        url.forget("drawing")
         st.session_state[_REFUSAL] = (0, f"{refusal} This is the example.")
     stamp, refusal = st.session_state.get(_REFUSAL, (0, ""))
     html, css = ((_SOURCES / f"pad.{kind}").read_text("utf-8") for kind in ("html", "css"))
     pad = st.components.v2.component("mvu_pad", html=html, css=css, js=script(_SOURCES / "pad.js"))
     limits = {"points": drawn.MOST_POINTS, "holes": drawn.MOST_HOLES, "brush": drawn.BRUSH}
-    given = {"shape": url.read("shape") or drawn.EXAMPLE, "stamp": stamp, **limits}
+    given = {"shape": url.read("drawing") or drawn.EXAMPLE, "stamp": stamp, **limits}
     pad(data=given, key=_KEY, on_shape_change=_take)
     with st.container():
         if refusal:
             st.warning(text.markdown(refusal))
-    return url.read("shape")
+    return url.read("drawing")
 
 
 def _begin() -> None:
@@ -47,7 +47,7 @@ def _take() -> None:
     refusal, (stamp, _) = _refusal(sent), st.session_state.get(_REFUSAL, (0, ""))
     st.session_state[_REFUSAL] = (stamp + 1, refusal)
     if not refusal:
-        url.write("shape", sent)
+        url.write("drawing", sent)
         url.forget("edits")  # They name rows of the old sheet.
 
 

@@ -44,9 +44,10 @@ with jobs.page_run():
     try:
         if card.card():
             page.run()
+            card.check_settings()
     except picker.NotReady:
         pass
     except InputError as error:
         st.error(text.markdown(error))
 url.publish()
-authoring.dialog(picker.shown_work())
+authoring.dialog(picker.shown_work(), card.want)

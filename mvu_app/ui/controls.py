@@ -43,7 +43,7 @@ def choice(
     `before` is called with a new choice, before that is written to the URL.
     """
     labels = _labels(options)
-    values = list(labels)
+    values = url.choices()[name] = list(labels)
     default = default if default in values else values[0]
     value = str(url.read(name) if url.read(name) in values else default)
     extra |= {"format_func": labels.__getitem__}
@@ -175,7 +175,9 @@ def _read_number(name: str, low: Number, high: Number, default: Number) -> Numbe
         value = float(url.read(name) or "nan")
     except ValueError:
         value = math.nan
-    return type(low)(min(max(value if math.isfinite(value) else default, low), high))
+    number = type(low)(min(max(value if math.isfinite(value) else default, low), high))
+    url.numbers()[name] = number, low, high
+    return number
 
 
 def generation(name: str) -> int:

@@ -16,7 +16,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 LASTING = ("study", "lesson", "part", "present")
 """Shared parameters that outlast a change of data."""
-SHARED = ("data", "n", "noise", "seed", "sampling", "metric", "shape", *LASTING)
+SHARED = ("data", "n", "noise", "seed", "sampling", "metric", "drawing", *LASTING)
 """Parameters that follow the user from page to page. All others belong to one page."""
 CARRIED = frozenset(
     {"tab", "methods", "method", "setting", "ks", "values", "measure", "show", "map", "form", "cut"}
@@ -25,6 +25,7 @@ CARRIED = frozenset(
 """Choices of what to do, which mean the same for any data."""
 
 Pages = dict[str, dict[str, str]]
+Numbers = dict[str, tuple[float, float, float]]
 
 
 @dataclass
@@ -33,6 +34,8 @@ class _Settings:
     shared: dict[str, str] = field(default_factory=dict)
     pages: Pages = field(default_factory=dict)
     set_aside: tuple[dict[str, str], Pages] | None = None
+    numbers: Numbers = field(default_factory=dict)
+    choices: dict[str, list[str]] = field(default_factory=dict)
 
     def holder(self, name: str) -> dict[str, str]:
         return self.shared if name in SHARED else self.pages.setdefault(self.page, {})
@@ -46,7 +49,7 @@ def enter(page: str) -> None:
     """Begin a run of `page`, taking its settings from the address if that is where they are."""
     settings = _settings()
     followed_link = page != settings.page and len(st.query_params) > 0
-    settings.page = page
+    settings.page, settings.numbers, settings.choices = page, {}, {}
     if followed_link or getattr(get_script_run_ctx(), "is_history_navigation", False):
         replace(st.query_params.to_dict())
 
@@ -58,6 +61,16 @@ def page() -> str:
 def read(name: str) -> str | None:
     """The parameter's text, or None while it is at its default."""
     return _settings().holder(name).get(name)
+
+
+def numbers() -> Numbers:
+    """For each numeric control that this run has drawn so far: its value and its two ends."""
+    return _settings().numbers
+
+
+def choices() -> dict[str, list[str]]:
+    """Likewise for each control that takes one of some values: those values."""
+    return _settings().choices
 
 
 def write(name: str, text: str | None) -> None:

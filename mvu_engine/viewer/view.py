@@ -30,6 +30,7 @@ class View:
     size : the points' size, as a multiple of the usual.
     enlarged : the title of the panel that is shown large.
     animate : "replay", "morph" or "sweep" to play that, where the panels allow it.
+        "morph:1:3" goes from the first panel to the third, and 0 is the data.
     """
 
     color: str = "data"

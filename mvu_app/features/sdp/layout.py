@@ -38,7 +38,7 @@ def lay_out(
             for label, value in readings.items():
                 st.metric(label, value)
         if not fills:
-            st.markdown(f"**Try it.** {experiment}")
+            st.container(key="experiment").markdown(f"**Try it.** {experiment}")
     st.markdown(idea)
 
 

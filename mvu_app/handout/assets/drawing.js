@@ -14,7 +14,6 @@ function template() {
       paper_bgcolor: clear,
       plot_bgcolor: clear,
       margin: { l: 10, r: 10, t: 40, b: 10 },
-      modebar: { bgcolor: clear, color: "#8c929c", activecolor: color },
       xaxis: { ...axis, showgrid: false, zeroline: false },
       yaxis: axis,
       scene: { xaxis: wall, yaxis: wall, zaxis: wall },
@@ -38,7 +37,7 @@ function drawChart(place, { data, layout, frames, config }) {
       height: undefined,
       width: undefined,
     },
-    config: { ...config, responsive: true, ...(isNarrow && { displayModeBar: false }) },
+    config: { ...config, responsive: true, displayModeBar: false },
   });
 }
 

@@ -4,21 +4,18 @@ import html
 from functools import partial
 from itertools import pairwise
 
-import pandas as pd
 import streamlit as st
 
-from mvu_app.shell.course import authoring, prose
-from mvu_app.shell.course.model import FRAME, Course, Step, numbers_in, spelt, with_number
-from mvu_app.shell.lessons import served
+from mvu_app.shell.course import answers, authoring, draft, prose
+from mvu_app.shell.course.answers import SKIPPED, Place
+from mvu_app.shell.course.file import instead
+from mvu_app.shell.course.model import FRAME, Step, numbers_in, spelt, with_number
 from mvu_app.ui import controls, text, theme, url
-from mvu_app.ui.frames import frame_file
+from mvu_engine.wording import quote
 
-WANTED, ANSWERS = "lesson_wanted", "lesson_answers"
-"""In the session: the step to open and its slider's value; by step, the visitor's choice."""
-_MENUS = "lesson_menus"
-
-Place = tuple[str, int]
-"""A lesson's name, and a step's number from 1."""
+WANTED = "lesson_wanted"
+"""In the session: the step to open, and its slider's value."""
+_MENUS, _REMARKS = "lesson_menus", "lesson_remarks"
 
 
 def open_step(page: str, is_link: bool) -> str | None:
@@ -50,15 +47,16 @@ def want(name: str, number: int = 1) -> None:
 
 def menu() -> None:
     key = f"lessons_{st.session_state.get(_MENUS, 0)}"
-    course = served()
+    course = draft.with_served()
     with st.popover(
         "Lessons", icon=":material/school:", width="stretch", key=key, on_change="rerun"
     ):
         with st.container(horizontal=True):
             label = "Add this view to a lesson"
             st.button(label, "course_add", icon=":material/add:", on_click=_add_view)
-            if _answers():
-                _answers_button("answers_menu")
+            if answers.chosen():
+                answers.save_button(course, "answers_menu")
+                st.button("Forget my answers", "answers_forget", on_click=answers.chosen().clear)
         n_columns = min(3, len(chapters := course.chapters()))
         columns, n_listed = st.container(width=280 * n_columns).columns(n_columns), 0
         for chapter, lessons in chapters.items():
@@ -75,59 +73,73 @@ def card() -> bool:
     """The question and what to notice, above the page. Returns whether the page may be drawn."""
     # Always one container, so that the page below keeps its position and is not drawn anew.
     holder = st.container(key="lesson_place")
-    if (place := _place()) is None:
+    answers.arrive(place := _place())
+    if place is None:
         url.forget("present")
         return True
-    lesson, step = served().lessons[place[0]], _step(place)
-    is_held = bool(step.ask) and _answers().get(place) not in step.choices
+    lesson, step = draft.with_served().lessons[place[0]], _step(place)
+    chosen = answers.chosen().get(place)
+    is_held = bool(step.ask) and chosen not in (*step.choices, SKIPPED)
     with holder.container(key="lesson_card", horizontal=True, vertical_alignment="center"):
         with st.container(key="lesson_words", gap=None):
             count = f"({place[1]} of {len(lesson.steps)})"
             said = "" if is_held else prose.as_html(step.notice)
-            if step.ask and not is_held:
-                chosen = _answers()[place]
-                kind = "right" if chosen == step.answer else "other"
-                said = f'<p class="{kind}">{html.escape(step.verdict(chosen))}</p>{said}'
+            if not is_held and step.ask and (verdict := step.verdict(chosen or SKIPPED)):
+                kind = step.judged(chosen or SKIPPED)
+                said = f'<p class="verdict {kind}">{html.escape(verdict)}</p>{said}'
             heading = f"<p><b>{html.escape(lesson.heading)}</b> {count}</p>"
             mark = "mvu-presenting" if theme.is_presenting() else ""  # lesson.css looks for it.
             st.html(f'{heading}<div class="{mark}">{said}</div>')
             _say_if_elsewhere(place, step)
+            st.session_state[_REMARKS] = st.container()
         if step.stops and not is_held and url.page() == step.page:
             _slider(step)
         with st.container(key="lesson_buttons", horizontal=True, width="content", gap="xsmall"):
-            _buttons(place)
+            _buttons(place, is_held)
     if is_held and url.page() == step.page:
         with holder.container(key="lesson_question"):
             st.caption("Predict, then see")
             st.html(prose.as_html(step.ask))
             for at, choice in enumerate(step.choices, 1):
-                choose = partial(_answers().update, {place: choice})
-                label = text.markdown(f"{at}. {choice}")
+                choose = partial(answers.chosen().update, {place: choice})
+                label = f":gray-badge[{at}] &nbsp;{text.markdown(choice)}"
                 st.button(label, f"lesson_choice_{at}", on_click=choose, width="stretch")
     return not is_held or url.page() != step.page
 
 
-def answers_table(course: Course, answers: dict[Place, str]) -> pd.DataFrame:
-    """Every question of the lessons that have been begun, with the choice that was made."""
-    begun, rows = {name for name, _ in answers}, []
-    for name, number, step in course.steps():
-        if step.ask and name in begun:
-            chosen = answers.get((name, number), "")
-            right = ("yes" if chosen == step.answer else "no") if chosen and step.answer else ""
-            rows.append((course.lessons[name].title, number, step.ask, chosen, right))
-    return pd.DataFrame(rows, columns=["lesson", "step", "question", "choice", "right"])
+def check_settings() -> None:
+    """After the page: say so if it could not show what the step asks for."""
+    if (place := _place()) is None or url.page() != (step := _step(place)).page:
+        return
+    link, remarks = url.parameters(), st.session_state[_REMARKS]
+    if step.slider in link and step.slider in url.numbers():
+        value, low, high = url.numbers()[step.slider]
+        if numbers_in(link).get(step.slider, value) != value:
+            said = f"Here {step.slider} goes from {low:g} to {high:g}, so this shows {value:g}."
+            remarks.error(text.markdown(said))
+    for name, values in url.choices().items():
+        if (asked := step.parameters.get(name)) and link.get(name) == asked and asked not in values:
+            said = f"{name} cannot be {quote(asked)} here, so this shows the default."
+            remarks.warning(text.markdown(f"{said} {instead(asked, values[:60])}"))
 
 
-def _buttons(place: Place) -> None:
-    (name, number), lessons = place, served().lessons
-    st.button("Back", "lesson_back", disabled=number == 1, on_click=want, args=(name, number - 1))
+def _buttons(place: Place, is_held: bool) -> None:
+    (name, number), lessons = place, draft.with_served().lessons
+    before = name, number - 1
+    earlier = {later: first for first, later in pairwise(lessons)}.get(name)
+    if number == 1 and earlier and theme.is_presenting():  # A clicker has only these two keys.
+        before = earlier, len(lessons[earlier].steps)
+    st.button("Back", "lesson_back", disabled=not before[1], on_click=want, args=before)
     label, following = "Next", (name, number + 1)
     if is_last := number == len(lessons[name].steps):
         label, following = "Next lesson", (dict(pairwise(lessons)).get(name, ""), 1)
-    if following[0]:
+    if is_held and theme.is_presenting():
+        show = partial(answers.chosen().update, {place: SKIPPED})
+        st.button("Show", "lesson_next", type="primary", on_click=show)
+    elif following[0]:
         st.button(label, "lesson_next", type="primary", on_click=want, args=following)
-    if is_last and _answers() and not theme.is_presenting():
-        _answers_button("answers_card")
+    if is_last and answers.chosen() and not theme.is_presenting():
+        answers.save_button(draft.with_served(), "answers_card")
     st.button(
         "Leave" if theme.is_presenting() else "Present",
         "lesson_present",
@@ -157,19 +169,6 @@ def _say_if_elsewhere(place: Place, step: Step) -> None:
         st.button(label, "lesson_return", type="tertiary", on_click=want, args=place)
 
 
-def _answers_button(key: str) -> None:
-    table = answers_table(served(), _answers())
-    st.download_button(
-        "My answers",
-        partial(frame_file, table),
-        "answers.csv",
-        "text/csv",
-        key=key,
-        icon=":material/download:",
-        on_click="ignore",
-    )
-
-
 def _add_view() -> None:
     authoring.begin()
     _close_menu()
@@ -180,17 +179,13 @@ def _close_menu() -> None:
     st.session_state[_MENUS] = st.session_state.get(_MENUS, 0) + 1
 
 
-def _answers() -> dict[Place, str]:
-    return st.session_state.setdefault(ANSWERS, {})
-
-
 def _step(place: Place) -> Step:
-    return served().lessons[place[0]].steps[place[1] - 1]
+    return draft.with_served().lessons[place[0]].steps[place[1] - 1]
 
 
 def _place() -> Place | None:
     name = url.read("lesson") or ""
-    if name not in (lessons := served().lessons):
+    if name not in (lessons := draft.with_served().lessons):
         return None
     numbers = {str(number): number for number in range(1, len(lessons[name].steps) + 1)}
     return name, numbers.get(url.read("part") or "", 1)

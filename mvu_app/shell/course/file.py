@@ -5,13 +5,23 @@ import math
 import re
 import tomllib
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from mvu_app.shell.course.model import FILE, FRAME, Course, Lesson, Step, numbers_in, spelt
+from mvu_app.shell.course.links import PARAMETERS, TABS
+from mvu_app.shell.course.model import (
+    FILE,
+    FRAME,
+    Course,
+    Lesson,
+    Step,
+    numbers_in,
+    spelt,
+    with_number,
+)
 from mvu_app.shell.menu import PAGES
 from mvu_engine.datasets import DATASETS
 from mvu_engine.datasets.dataset import TABLE
@@ -67,6 +77,7 @@ def parse_course(text: str, folder: Path | None = None) -> Course:
         cause, _, place = str(error).partition(" (at ")
         found = re.match(r"line (\d+)", place)
         line = int(found[1]) if found else _line_of(text, ("",))
+        cause = "A closing quote is missing" if cause == "Illegal character '\\n'" else cause
         raise InputError(f"line {line}: This is not valid TOML. {cause}.") from error
     except Mistake as error:
         raise InputError(f"line {_line_of(text, error.keys)}: {error}") from error
@@ -105,12 +116,14 @@ def _course(content: dict[str, Any], folder: Path | None) -> Course:
     _check_keys({name: it for name, it in content.items() if name not in tables}, _COURSE)
     if not tables:
         raise Mistake("There is no lesson. Each begins with its name, as in [first].")
-    lessons, files = {}, {}
+    lessons, files = dict[str, Lesson](), {}
     for name, table in tables.items():
         keys: Keys = (name,)
         try:
             if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", name):
                 raise Mistake("A lesson's name goes into links: use a to z, digits, - and _.")
+            if list(table) == ["steps"] and (meant := get_close_matches(name, lessons, 1)):
+                raise Mistake(f"No lesson [{name}] has begun. Did you mean [[{meant[0]}.steps]]?")
             _check_keys(table, _LESSON, ("title", "steps"), "lesson")
             if not table["steps"] or not all(isinstance(it, dict) for it in table["steps"]):
                 raise Mistake(f"Begin each step with the line [[{name}.steps]].", "steps")
@@ -133,7 +146,7 @@ def _check_keys(
 ) -> None:
     for name, value in given.items():
         if name not in kinds:
-            raise Mistake(f"A {whose} has no key {quote(name)}. {_instead(name, kinds)}", name)
+            raise Mistake(f"A {whose} has no key {quote(name)}. {instead(name, kinds)}", name)
         if type(value) is not kinds[name]:
             how = f"Begin each step with [[NAME.{name}]], in double brackets."
             raise Mistake(
@@ -144,14 +157,15 @@ def _check_keys(
             raise Mistake(f"This {whose} needs its {key}.")
 
 
-def _instead(name: str, known: Mapping[str, Any]) -> str:
+def instead(name: str, known: Collection[str]) -> str:
+    """What to write in place of an unknown name."""
     close = get_close_matches(name, known, 1)
     return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
 
 
 def _page(given: Mapping[str, Any], default: str) -> str:
     if (page := given.get("page", default)) not in PAGES:
-        raise Mistake(f"There is no page {quote(page)}. {_instead(page, PAGES)}", "page")
+        raise Mistake(f"There is no page {quote(page)}. {instead(page, PAGES)}", "page")
     return page
 
 
@@ -163,7 +177,7 @@ def _address(address: str, page: str) -> tuple[str, str]:
     if parts.path or parts.netloc:
         page = parts.path.rpartition("/")[2] or "mvu"
     if page not in PAGES:
-        raise Mistake(f"There is no page {quote(page)}. {_instead(page, PAGES)}", "view")
+        raise Mistake(f"There is no page {quote(page)}. {instead(page, PAGES)}", "view")
     kept = [it for it in parts.query.split("&") if it.partition("=")[0] not in FRAME]
     return page, "&".join(kept)
 
@@ -173,16 +187,23 @@ def _check_view(step: Step) -> None:
     data = parameters.get("data")
     if odd := [it for it in step.view.split("&") if it and not re.match(r"\w+=", it)]:
         raise Mistake(f"Cannot read {quote(odd[0])}. A view looks like data=helix&k=4.", "view")
+    known, tabs, page = PARAMETERS[step.page], TABS[step.page], f"The page {step.page}"
+    for name in (it for it in parameters if it not in (*known, *FRAME)):
+        others = [other for other, names in PARAMETERS.items() if name in names]
+        how = f'Did you mean page = "{others[0]}"?' if others else instead(name, known)
+        raise Mistake(f"{page} has no setting {quote(name)}. {how}", "view")
+    if (tab := parameters.get("tab", tabs[0])) not in tabs:
+        raise Mistake(f"{page} has no tab {quote(tab)}. {instead(tab, tabs)}", "view")
     if data == TABLE:
         how = f"Put the table beside this file, and write data={FILE}NAME."
         raise Mistake(f"An upload is gone when its visit ends. {how}", "view")
     if data not in (None, "example", *DATASETS) and step.file is None:
         own = f"For a table beside this file, write data={FILE}{data}."
-        how = own if "." in str(data) else _instead(str(data), DATASETS)
+        how = own if "." in str(data) else instead(str(data), DATASETS)
         raise Mistake(f"There is no data set {quote(str(data))}. {how}", "view")
     try:
-        if "shape" in parameters:
-            Drawing.parse(parameters["shape"])
+        if "drawing" in parameters:
+            Drawing.parse(parameters["drawing"])
         for method in filter(None, parameters.get("methods", "").split(",")):
             if not re.fullmatch(r"(saved|stored)\d+", method):
                 Run(method)
@@ -219,6 +240,10 @@ def _check_slider(step: Step) -> None:
         raise Mistake("A slider's values must be numbers.", key)
     if not 2 <= len(step.stops) <= MOST_VALUES:
         raise Mistake(f"A slider needs 2 to {MOST_VALUES} different values.", key)
+    for stop in step.stops:
+        moved = with_number(step.parameters, step.slider, stop)
+        if numbers_in(moved).get(step.slider) != float(spelt(stop)):
+            raise Mistake(f"This method's {step.slider} cannot be {stop:g}.", key)
 
 
 def _file_in(folder: Path, name: str) -> Path:

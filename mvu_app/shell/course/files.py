@@ -1,8 +1,11 @@
 """The tables and studies of the course's folder. Each visitor reads a copy, as if uploaded."""
 
+from pathlib import Path
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mvu_app.shell.course import draft
 from mvu_app.shell.course.model import FILE
 from mvu_app.shell.lessons import served
 from mvu_app.ui import text, url
@@ -14,18 +17,20 @@ from mvu_engine.limits import METRICS
 
 def titles() -> dict[str, str]:
     """For the data picker. A file that no step names cannot be reached."""
-    return {FILE + name: f"Course file: {text.shorten(name)}" for name in served().files}
+    names = *served().files, *draft.current().named_files
+    return {FILE + name: f"Course file: {text.shorten(name)}" for name in names}
 
 
 def opened(link: str, progress: DeltaGenerator) -> Upload:
     """The file that one of `titles` names. While it is being read, that shows in `progress`."""
     lent: dict[str, Upload] = st.session_state.setdefault(panel.LENT, {})
-    path = served().files[link.removeprefix(FILE)]
     if link not in lent:
+        path = served().files.get(name := link.removeprefix(FILE))
         try:
-            lent[link] = Upload.of(path.name, path.read_bytes(), link=link)
+            raw = path.read_bytes() if path else draft.current().named_files[name]()
+            lent[link] = Upload.of(Path(name).name, raw, link=link)
         except OSError as error:
-            raise InputError(f"The course's file {path.name} can no longer be read.") from error
+            raise InputError(f"The course's file {name} can no longer be read.") from error
     upload, asked = lent[link], url.read("metric")
     wanted = asked if asked in METRICS and asked != "precomputed" else None
     if wanted != upload.metric and not upload.is_saved:

@@ -57,10 +57,18 @@ class Step:
         return [] if self.start is None else sorted({self.start, *self.values})
 
     def verdict(self, chosen: str) -> str:
-        """What to say to someone who chose this, in plain text."""
+        """What to say to someone who chose this, or "" for nothing, in plain text."""
+        if not chosen:
+            return f"The answer: {self.answer}." * bool(self.answer)
         if chosen == self.answer:
             return f"Right: {chosen}."
         return f"You chose: {chosen}." + f" The answer: {self.answer}." * bool(self.answer)
+
+    def judged(self, chosen: str) -> str:
+        """A choice is "right" or "other"; or "open", if it or the answer is not given."""
+        if not (chosen and self.answer):
+            return "open"
+        return "right" if chosen == self.answer else "other"
 
 
 @dataclass(frozen=True)

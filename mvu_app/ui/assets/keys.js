@@ -33,5 +33,14 @@ window.mvu.keys ??= (() => {
       }
     }
   });
+
+  // The menu opens at the document's end, far from its button in the order of Tab.
+  /** @type {HTMLElement | null} */
+  let entry = null;
+  new MutationObserver(() => {
+    const found = button("course_add");
+    if (found && found !== entry) setTimeout(() => found.focus({ preventScroll: true }), 100);
+    entry = found;
+  }).observe(document.body, { childList: true, subtree: true });
   return true;
 })();

@@ -41,6 +41,13 @@ def stroke(page, surface, spots):
     page.mouse.up()
 
 
+def add_view(page):
+    """With the keyboard alone."""
+    page.get_by_role("button", name="Lessons").press("Enter")
+    expect(page.get_by_role("button", name="Add this view to a lesson")).to_be_focused(**WAIT)
+    page.keyboard.press("Enter")
+
+
 def test_a_lesson_is_presented_with_the_keys_alone(visit):
     page = visit("/?lesson=scree&present=1", still=True)
     expect(page.get_by_test_id("stPlotlyChart")).to_have_count(0)
@@ -68,14 +75,17 @@ def test_every_kind_of_page_gives_its_picture_most_of_the_screen(visit):
 
 
 def test_a_link_opens_an_animation_and_an_iterate(visit):
-    page = visit("/compare?data=sphere&n=100&methods=pca&animate=morph", still=True)
+    page = visit("/compare?data=sphere&n=100&methods=pca,mds&animate=morph:0:1", still=True)
     assert ask(page, "viewer.motion.stage.content.title") == "PCA"
+    page.get_by_label("Morph to").select_option("MDS")
+    page.wait_for_function("location.search.includes('animate=morph%3A0%3A2')")
+    settle(page)
     page.get_by_label("Close the player").click()
     page.wait_for_function("!location.search.includes('animate')")
     page.emulate_media(reduced_motion="no-preference")
     page.go_back()
     page.wait_for_function("location.search.includes('animate')")
-    expect(page.locator(".large .title")).to_have_text("The data → PCA", **WAIT)
+    expect(page.locator(".large .title")).to_have_text("The data → MDS", **WAIT)
 
     page = visit("/?data=trefoil&isometry=equal&iterate=3", size=(390, 844))
     expect(page.locator(".count")).to_contain_text("Iteration 3 of")
@@ -99,7 +109,7 @@ def test_a_finger_draws_a_curve_without_scrolling_the_page(visit):
         kind = "touchMove" if at else "touchStart"
         fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
     fingers.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-    page.wait_for_function("location.search.includes('shape=')")
+    page.wait_for_function("location.search.includes('drawing=')")
     settle(page)
     assert page.locator("svg.curve").bounding_box() == box
     assert page.locator(".line").bounding_box()["height"] > 0.75 * box["height"]
@@ -112,13 +122,13 @@ def test_a_drawing_makes_a_sheet_that_travels_in_the_link(visit):
     settle(page)
     stroke(page, "curve", [(0.5, 0.5), (0.55, 0.5)])
     expect(page.get_by_text("too short to make a sheet")).to_be_visible(**WAIT)
-    assert "shape" not in parameters(page)
+    assert "drawing" not in parameters(page)
     angles = np.linspace(0.04, 2 * np.pi - 0.04, 30)
     stroke(page, "curve", 0.5 + np.column_stack([0.3 * np.cos(angles), 0.4 * np.sin(angles)]))
     expect(control(page, "messages")).to_contain_text("hort circuits", **WAIT)
     settle(page)
     stroke(page, "sheet", [(0.4, 0.5), (0.6, 0.5)])
-    page.wait_for_function("/shape=[^&]+\\./.test(location.search)")
+    page.wait_for_function("/drawing=[^&]+\\./.test(location.search)")
     other = visit(page.url, still=True)
     assert other.locator(".holes circle").count() == page.locator(".holes circle").count() > 4
 
@@ -130,18 +140,43 @@ def test_views_of_an_upload_become_a_course(visit, tmp_path):
     asked.value.set_files(FIXTURE.with_name("shells.csv"))
     expect(page.get_by_text("40 rows")).to_be_visible(**WAIT)
     settle(page)
-    page.get_by_role("button", name="Lessons").click()
-    page.get_by_role("button", name="Add this view to a lesson").click()
+    add_view(page)
     dialog = page.get_by_role("dialog").filter(has_text="Your own course")
-    dialog.get_by_role("textbox", name="What to notice").fill('Two "kinds".')
+    dialog.get_by_role("textbox", name="What to notice").fill("Tow kinds.")
     dialog.get_by_role("textbox", name="A question to ask").fill("How many?")
     dialog.get_by_role("textbox", name="Its choices").fill("One\n* Two")
+    dialog.get_by_role("textbox", name="Its values").fill("4, 50")
+    dialog.get_by_role("combobox").fill("k")
+    page.get_by_role("option", name="k", exact=True).click()
+    dialog.get_by_role("button", name="Close").first.click()
+    settle(page)
+    add_view(page)
     dialog.get_by_role("button", name="Add this view").click()
+    expect(dialog).to_contain_text("k goes from 1 to 30", **WAIT)
+    dialog.get_by_role("textbox", name="Its values").fill("4, 8")
+    dialog.get_by_role("button", name="Add this view").click()
+    expect(dialog).to_contain_text("1 step", **WAIT)
+
+    page.reload()
+    settle(page)
+    add_view(page)
+    dialog.get_by_role("button", name="Edit").click()
+    dialog.get_by_role("textbox", name="What to notice in step 1").fill('Two "kinds".')
+    dialog.get_by_role("button", name="Keep the changes").click()
+    expect(dialog.get_by_role("textbox", name="What to notice in this")).to_have_value("", **WAIT)
     for name in ("course.toml", "shells.csv"):
         with page.expect_download() as saving:
             dialog.get_by_role("button", name=f"Save {name}").click()
         saving.value.save_as(tmp_path / saving.value.suggested_filename)
     course = read_course(tmp_path / "course.toml")
     ((_, _, step),) = course.steps()
-    assert (step.view, step.notice, step.answer) == ("data=file:shells.csv", 'Two "kinds".', "Two")
+    assert (step.view, step.notice) == ("data=file:shells.csv&k=6", 'Two "kinds".')
+    assert (step.answer, step.stops) == ("Two", [4, 6, 8])
     assert course.files["shells.csv"].read_bytes() == FIXTURE.with_name("shells.csv").read_bytes()
+
+    dialog.get_by_role("button", name="Try it").first.click()
+    control(page, "lesson_choice_2").get_by_role("button").click()
+    expect(control(page, "status")).to_contain_text("40 points", **WAIT)
+    page.reload()
+    expect(control(page, "lesson_card")).to_contain_text("Right: Two.", **WAIT)
+    expect(control(page, "status")).to_contain_text("40 points", **WAIT)

@@ -11,13 +11,15 @@ from hypothesis import strategies as st
 
 from mvu_app import command
 from mvu_app.shell.course import prose
-from mvu_app.shell.course.file import course_text, parse_course, read_course
+from mvu_app.shell.course.file import checked_step, course_text, parse_course, read_course
+from mvu_app.shell.course.links import PARAMETERS, TABS
 from mvu_app.shell.course.model import Course, Lesson, Step, with_number
 from mvu_app.shell.lessons import served
-from mvu_app.shell.menu import SERVED_COURSE
+from mvu_app.shell.menu import ROOT, SERVED_COURSE
 from mvu_engine import InputError, Study
 from mvu_engine.quality import disparity
-from tests.app.reading import panels
+from tests.app.reading import panels, words
+from tests.released.test_links import LINKS
 
 FIXTURE = Path(__file__).with_name("format1") / "course.toml"
 OPENING = (
@@ -34,9 +36,9 @@ def test_a_course_of_the_first_format_opens():
     assert (address.page, address.view, address.answer) == ("mvu", "data=helix&n=40", "")
 
 
-@given(words=st.lists(st.text(min_size=1).filter(str.strip), min_size=6, max_size=6, unique=True))
-def test_saving_and_reading_loses_no_text(words):
-    title, name, notice, ask, *choices = words
+@given(texts=st.lists(st.text(min_size=1).filter(str.strip), min_size=6, max_size=6, unique=True))
+def test_saving_and_reading_loses_no_text(texts):
+    title, name, notice, ask, *choices = texts
     step = Step("sdp", "t=10", notice, ask, tuple(choices), choices[1], "t", (0.5, 1e-9, 1e15))
     course = Course(title, {"title-2": Lesson(name, (step, step), notice, ask)})
     assert parse_course(course_text(course)) == course
@@ -51,15 +53,20 @@ def test_our_course_can_be_saved_again():
     [
         ('veiw = "k=3"', 10, "Did you mean view?"),
         ("view = 3", 10, "must be text"),
-        ('view = "k=3\n\n', 10, "not valid TOML"),
+        ('view = "k=3\n\n', 10, "closing quote"),
+        ('[[aa.steps]]\nnotice = "x"', 10, "Did you mean [[a.steps]]"),
+        ('view = "/compare?methods=isomap:k=5"\nslider = "k"\nvalues = [-2]', 12, "cannot be -2"),
         ('\n\nask = """never closed\n\n', 12, "not valid TOML"),
         ('page = "compair"', 10, "Did you mean compare?"),
         ('view = "data=swisroll"', 10, "Did you mean swiss_roll?"),
         ('view = "data=mine.csv"', 10, "data=file:mine.csv"),
         ('view = "data=upload"', 10, "beside this file"),
         ('view = "data=file:absent.csv"', 10, "has no file"),
-        ('view = "methods=tsne:perplexty=5"', 10, "perplexty"),
-        ('view = "data=drawn&shape=AAAB"', 10, "damaged"),
+        ('view = "/compare?methods=tsne:perplexty=5"', 10, "perplexty"),
+        ('view = "tab=spectrm"', 10, "Did you mean spectrum?"),
+        ('view = "isometri=equal"', 10, "Did you mean isometry?"),
+        ('view = "methods=pca"', 10, 'Did you mean page = "compare"?'),
+        ('view = "data=drawn&drawing=AAAB"', 10, "damaged"),
         ('ask = "?"', 10, "2 to 6"),
         ('ask = "?"\nchoices = [\n"a",\n"b",\n]\nanswer = "c"', 15, "one of the choices"),
         ('ask = "?"\nchoices = [\n"a",\n2,\n]', 11, "must be text"),
@@ -76,6 +83,16 @@ def test_a_mistake_is_reported_with_its_line(tmp_path, more, line, said, ending)
     (path := tmp_path / "c.toml").write_text(f"{OPENING}{more}\n", newline=ending)
     with pytest.raises(InputError, match=f"^c.toml, line {line}: .*{re.escape(said)}"):
         read_course(path)
+
+
+def test_a_view_may_hold_what_the_guide_lists_and_nothing_else():
+    guide = (ROOT / "docs" / "guide" / "links.md").read_text("utf-8")
+    shared, *sections = guide.split("\n## ")[1:]
+    for section in sections:
+        page = re.search(r"`/([\w-]*)`", section)[1] or "mvu"
+        assert {*PARAMETERS[page], *TABS[page]} <= set(re.findall(r"`(\w+)`", shared + section))
+    for link in LINKS:
+        assert checked_step({"notice": "", "view": f"/{link}"}).page == link.partition("?")[0]
 
 
 def test_a_later_format_is_refused_before_it_is_judged():
@@ -116,6 +133,12 @@ def test_a_slider_changes_the_first_method_that_has_its_setting():
         == "pca,tsne:perplexity=10,tsne:perplexity=50"
     )
     assert with_number(link, "k", 7.0) == link | {"k": "7"}
+
+
+def test_a_misspelt_choice_is_named_on_the_step(tmp_path, monkeypatch, open_page):
+    (tmp_path / "c.toml").write_text(f'{OPENING}view = "data=helix&n=25&isometry=equl"')
+    monkeypatch.setenv(SERVED_COURSE, str(tmp_path / "c.toml"))
+    assert "the default. Did you mean equal?" in words(open_page(lesson="a", part=2))
 
 
 def test_a_class_reaches_the_named_files_and_no_other(tmp_path, monkeypatch, open_page):

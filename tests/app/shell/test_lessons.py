@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from mvu_app.shell.course.card import ANSWERS, answers_table
+from mvu_app.shell.course import answers
+from mvu_app.shell.course.answers import ANSWERS
 from mvu_app.shell.lessons import LESSONS, served
 from mvu_engine.datasets import load_dataset
 from mvu_engine.quality import disparity
@@ -121,8 +122,26 @@ def test_a_question_holds_back_the_picture_and_the_reason(open_page, settle):
     settle(app.button(key="lesson_choice_3").click())
     assert figures(app) and "three bars" in card(app)
     assert "You chose: Three. The answer: One." in card(app)
-    table = answers_table(served(), app.session_state[ANSWERS])
+    table = answers.table(served(), app.session_state[ANSWERS])
     assert table.to_numpy().tolist() == [[LESSONS["scree"].title, 1, step.ask, "Three", "no"]]
+
+
+def test_a_presenters_two_keys_skip_no_picture_and_lead_back(open_page, settle):
+    app = open_page(lesson="scree", present=1)
+    settle(app.button(key="lesson_next").click())
+    assert figures(app) and "(1 of 3)" in card(app) and "The answer: One." in card(app)
+    assert "You chose" not in card(app)
+    assert "(3 of 3)" in card(settle(app.button(key="lesson_back").click()))
+
+
+def test_a_slider_that_goes_further_than_the_page_says_what_is_shown(open_page):
+    app = open_page(lesson="noise", part=3, data="noise", n=25, k=50, tab="spectrum")
+    assert "from 1 to 24, so this shows 24" in words(app)
+
+
+def test_a_misspelt_colour_is_named(open_page):
+    app = open_page("compare", data="wine", n=30, methods="pca", color="col:Alcohl")
+    assert 'no column "Alcohl" to colour by. Did you mean "alcohol"?' in words(app)
 
 
 def test_an_upload_leaves_the_lesson_open_and_end_leaves_nothing_of_it(open_page, settle):

@@ -1,12 +1,16 @@
 """What the lessons on Isomap, LLE and reading pictures say is in the panels that they draw."""
 
+import re
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 from scipy.stats import spearmanr
 
+from mvu_app.shell.lessons import served
 from mvu_engine import load_dataset
+from mvu_engine.datasets import DATASETS
 from mvu_engine.quality import disparity
 from mvu_engine.viewer.packing import unpack
 from tests.app.reading import panels, viewer
@@ -85,6 +89,14 @@ def test_one_roll_gives_shreds_a_sheet_and_a_roll(walk):
     assert disparity(ROLL.truth, many) > 0.5
 
 
+def test_no_lesson_names_a_perplexity_that_tsne_would_lower():
+    for *_, step in served().steps():
+        link = step.parameters
+        named = [*map(float, re.findall(r"perplexity=(\d+)", step.view))]
+        for value in named + step.stops * (step.slider == "perplexity"):
+            assert 3 * value < int(link.get("n", DATASETS[link["data"]].n_samples)), step.view
+
+
 def test_tsne_draws_unequal_clusters_alike(walk, settle):
     labels = load_dataset("spreads").labels
 
@@ -96,17 +108,19 @@ def test_tsne_draws_unequal_clusters_alike(walk, settle):
     assert 8 < ratio(pca) < 13 and 0.7 < ratio(tsne) < 1.4
     app = next(steps)
     assert ratio(drawn(app)[1]) > 4
-    assert all(ratio(drawn(slide(app, settle, value))[0]) < 1.5 for value in (5, 75))
+    assert all(ratio(drawn(slide(app, settle, value))[0]) < 1.5 for value in (5, 60))
 
 
-def test_tsne_evens_out_the_gaps(walk):
+def test_tsne_evens_out_the_gaps(walk, settle):
     labels = load_dataset("gaps").labels
 
     def ratio(Y):
         first, near, far = (Y[labels == name].mean(axis=0) for name in ("first", "near", "far"))
         return np.linalg.norm(far - near) / np.linalg.norm(near - first)
 
-    (pca, low), (_, high) = (drawn(app) for app in walk("gaps"))
+    steps = walk("gaps")
+    (pca, low), (_, high) = drawn(next(steps)), drawn(app := next(steps))
+    assert 0.75 < ratio(drawn(slide(app, settle, 60))[1]) < 1.3
     assert 4.7 < ratio(pca) < 5.3 and 0.75 < ratio(low) < 1.3 < ratio(high) < 3
 
 

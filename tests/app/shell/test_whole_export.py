@@ -126,7 +126,7 @@ def test_an_export_replaces_only_its_own_files_and_only_if_it_succeeds(tmp_path,
 
     export_with("two.toml", "STEP")
     (tmp_path / "out" / "mine.html").touch()
-    with pytest.raises(InputError, match="no setting kappa that goes to 1e"):
+    with pytest.raises(InputError, match=r"Step 1 .* kappa goes from 1 to \d+, so"):
         export_with("far.toml", 'view = "kappa=5"\nslider = "kappa"\nvalues = [1e9]')
     assert pages() == {"index.html", "a-1.html", "a-2.html", "mine.html"}
     export_with("one.toml", "")

@@ -12,6 +12,7 @@ from unittest.mock import patch
 import pytest
 
 import mvu_app.ui.controls
+from mvu_app.shell.course.links import PARAMETERS, TABS
 from mvu_app.shell.menu import PAGES
 from mvu_engine.datasets import DATASETS, load_dataset
 from tests.app.widgets import controls, extremes, obeys
@@ -76,6 +77,7 @@ class Tab:
         found = controls(app)
         self.has_picker = found.pop("data", None) is not None
         found.pop("n", None)
+        assert {it for it in found if not it.startswith("set_")} <= set(PARAMETERS[self.page])
         moved = {name: found[name] for name in dealt if name in found}
         assert not {n: it.value for n, it in moved.items() if not follows(it, dealt[n])}, str(link)
         self.extremes |= {name: extremes(widget) for name, widget in found.items()}
@@ -105,6 +107,7 @@ def tab_names(open_page, page):
 def test_no_extreme_raises(open_page, page, seed):
     rng = random.Random(f"{page} {seed}")
     tabs = [Tab(open_page, page, name, rng) for name in tab_names(open_page, page)]
+    assert [tab.name for tab in tabs] == TABS[page]
     unseen = rng.sample(list(DATASETS), len(DATASETS))
     while unseen and (pickers := [tab for tab in tabs if tab.has_picker]):
         tab = min(pickers, key=lambda tab: tab.visits)

@@ -40,7 +40,7 @@ export function drawFaults(pen, spot, faults, states, scheme) {
   const globalAlpha = Math.min(0.35 + 30 / torn.length, 0.9);
   strokePairs(pen, spot, torn, { strokeStyle: scheme.torn, lineWidth: 1.1, globalAlpha });
   const crossed = unpack(faults.false).filter((row) => states[row] === LIT);
-  strokeCrosses(pen, spot, crossed, scheme.alert, 2.4);
+  strokeCrosses(pen, spot, crossed, scheme.alert, states.length > 600 ? 2.4 : 4.5);
 }
 
 /**

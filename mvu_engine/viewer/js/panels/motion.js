@@ -35,6 +35,11 @@ export class Motion {
     return this.kind === "morph" || this.kind === "sweep";
   }
 
+  /** Where a morph can begin or end, by the numbers that the view gives them. */
+  get ends() {
+    return [SOLID, ...this.viewer.panels.map(({ content }) => content.title)];
+  }
+
   /** Offer what the panels now allow, and go on with what is being played if it still can be. */
   refresh() {
     const { part, parts, panels, view } = this.viewer;
@@ -43,16 +48,17 @@ export class Motion {
       .map(({ content }) => [content.title, content.title]);
     const solid = parts.motion?.solid;
     const starts = [...(solid ? [[SOLID, solid.title]] : []), ...done];
+    const [kind, from, to] = view.animate.split(":");
     const kinds = [
       ["", "Animate"],
       ...(panels.some(({ content }) => content.iterations) ? [["replay", "Replay"]] : []),
       ...(done.length && (starts.length > 1 || !parts.motion) ? [["morph", "Morph"]] : []),
       ...(parts.sweep && done.length > 1 ? [["sweep", "Sweep"]] : []),
     ];
-    fillOptions(part("animate"), kinds, this.viewer.hasOwnColors ? "" : view.animate);
+    fillOptions(part("animate"), kinds, this.viewer.hasOwnColors ? "" : kind);
     part("animate").hidden = kinds.length < 2 || this.viewer.hasOwnColors;
-    fillOptions(part("from"), starts, part("from").value);
-    fillOptions(part("to"), done, this.kind === "morph" ? part("to").value : "", done.at(-1)?.[0]);
+    fillOptions(part("from"), starts, this.ends[Number(from)]);
+    fillOptions(part("to"), done, this.ends[Number(to)], done.at(-1)?.[0]);
     const [{ at, playing }, { last }] = [this.transport.place, this.transport];
     const begins = !last || view.animate !== this.asked;
     this.isChosen &&= view.animate === this.asked;
@@ -64,8 +70,12 @@ export class Motion {
 
   /** @param {string} kind */
   start(kind) {
-    [this.asked, this.isChosen] = [kind, true];
-    if (kind !== this.viewer.view.animate) this.viewer.change({ animate: kind });
+    const { part, parts, view } = this.viewer;
+    const ends = ["from", "to"].map((end) => this.ends.indexOf(part(end).value));
+    // Until the data's own picture has been sent, the ends on offer are not yet the usual ones.
+    const animate = kind === "morph" && parts.motion ? [kind, ...ends].join(":") : kind;
+    [this.asked, this.isChosen] = [animate, true];
+    if (animate !== view.animate) this.viewer.change({ animate });
     this.prepare(kind);
     this.transport.seek(0, !prefersCalm());
     this.viewer.arrange();
