@@ -10,7 +10,7 @@ const { course, questions } = window.mvu;
 const { place } = document.body.dataset;
 
 function fitStage() {
-  const room = innerHeight - one(".view").offsetTop - 44;
+  const room = Math.min(innerHeight - one(".view").offsetTop - 44, 1.25 * innerWidth);
   document.body.style.setProperty("--stage-height", `${Math.min(Math.max(room, 420), 1100)}px`);
 }
 

@@ -57,8 +57,8 @@ def menu() -> None:
             if answers.chosen():
                 answers.save_button(course, "answers_menu")
                 st.button("Forget my answers", "answers_forget", on_click=answers.chosen().clear)
-        n_columns = min(3, len(chapters := course.chapters()))
-        columns, n_listed = st.container(width=280 * n_columns).columns(n_columns), 0
+        n_columns = min(4, len(chapters := course.chapters()))
+        columns, n_listed = st.container(width=270 * n_columns).columns(n_columns), 0
         for chapter, lessons in chapters.items():
             middle = n_listed + len(lessons) / 2
             with columns[int(n_columns * middle / len(course.lessons))].container(gap=None):

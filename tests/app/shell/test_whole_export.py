@@ -71,6 +71,7 @@ def test_our_whole_course_is_small_and_can_be_walked(tmp_path, captures, visit, 
             expect(page.locator(".verdict:visible")).to_have_text(f"Right: {step.answer}.")
         page.wait_for_function(DRAWN)
         assert not faults, (name, number)
+        assert not page.get_by_text("Try it.").count()
 
 
 def test_a_teachers_course_is_finished_on_a_phone(tmp_path, monkeypatch, visit, browser):
