@@ -68,7 +68,7 @@ def draw(view: View, all_pairs: AllPairs | None, explained: bool) -> questions.S
             theme.show(figure, _KEY, height="stretch")
             show_on_hover(data, _KEY)
         return None
-    panels = [Panel(title, flat(Y)) for title, Y in pictures.items()]
+    panels = [Panel(title, flat(Y), _sampled(Y)) for title, Y in pictures.items()]
     if view.result is not None:
         panels = [
             replace(it, film=view.result.result.film) if it.title == "MVU" else it for it in panels
@@ -76,6 +76,11 @@ def draw(view: View, all_pairs: AllPairs | None, explained: bool) -> questions.S
     selection = questions.Selection(data, panels, colors=color_keys(data))
     questions.show(selection, _KEY)
     return selection
+
+
+def _sampled(Y: np.ndarray) -> str:
+    n_drawn = np.isfinite(Y[:, 0]).sum()
+    return f"{n_drawn:,} of {len(Y):,} rows" if n_drawn < len(Y) else ""
 
 
 def _lined_up(view: View, Y: np.ndarray) -> np.ndarray:

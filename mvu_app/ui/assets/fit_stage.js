@@ -4,18 +4,18 @@ window.mvu.stage ??= (() => {
   const STAGES = "[class*=st-key-stage], .st-key-viewer_stage";
 
   /**
-   * The height of what follows the stage and fits whole in `most` pixels. All else then begins below the screen.
+   * The height of the blocks and warnings that follow the stage and fit whole in `most` pixels. All else then begins below the screen.
    * @type {(stage: Element, page: Element, most: number) => number}
    */
   const captionsUnder = (stage, page, most) => {
     const { bottom } = stage.getBoundingClientRect();
-    const ends = [];
-    for (let part = stage; part !== page; part = part.parentElement) {
-      for (const other of part.parentElement.children) {
-        const box = other.getBoundingClientRect();
-        if (box.height && box.top >= bottom - 1) ends.push(box.bottom - bottom);
-      }
-    }
+    const blocks = [...page.querySelectorAll("[data-testid=stAlert]")];
+    for (let part = stage; part !== page; part = part.parentElement)
+      blocks.push(...part.parentElement.children);
+    const boxes = blocks.map((block) => block.getBoundingClientRect());
+    const ends = boxes
+      .filter((it) => it.height && it.top >= bottom - 1)
+      .map((it) => it.bottom - bottom);
     return Math.max(0, ...ends.filter((end) => most >= end));
   };
 

@@ -8,7 +8,15 @@ from playwright.sync_api import expect
 
 from mvu_app.shell.course.file import read_course
 from mvu_app.shell.menu import PAGES
-from tests.app.driving import COLLIDING_TITLES, PATIENCE, PICTURE_SHARE, control, parameters, settle
+from tests.app.driving import (
+    COLLIDING_TITLES,
+    PATIENCE,
+    PICTURE_SHARE,
+    control,
+    in_view,
+    parameters,
+    settle,
+)
 from tests.app.shell.test_course_file import FIXTURE
 from tests.app.viewing import ask
 
@@ -72,6 +80,15 @@ def test_every_kind_of_page_gives_its_picture_most_of_the_screen(visit):
         expect(page).to_have_title(re.compile(PAGES[view[1:].partition("?")[0] or "mvu"]), **WAIT)
         settle(page)
         assert page.evaluate(PICTURE_SHARE) >= 0.6, view
+
+
+def test_a_presenter_sees_the_pages_warning_and_no_stale_iteration(visit):
+    page = visit("/?lesson=short-circuit&part=3&present=1", still=True)
+    assert in_view(page.get_by_test_id("stAlert").filter(has_text="Repaired"))
+    page = visit("/compare?data=noise&n=50&methods=tsne&animate=replay", still=True)
+    expect(page.locator(".subtitle")).to_contain_text("Iteration")
+    page.get_by_label("Close the player").click()
+    expect(page.locator(".subtitle")).to_contain_text("trustworthiness")
 
 
 def test_a_link_opens_an_animation_and_an_iterate(visit):

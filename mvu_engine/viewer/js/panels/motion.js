@@ -89,7 +89,7 @@ export class Motion {
     part("ends").hidden = kind !== "morph";
     part("scrub").ariaLabel = kind === "replay" ? "Iteration" : "Interpolation";
     for (const panel of panels)
-      if (panel.result && panel.points !== panel.result) panel.show(panel.result);
+      if (panel.result && (panel.note || panel.points !== panel.result)) panel.show(panel.result);
     this.paint = () => {};
     this.transport.seconds = [];
     /** @param {string} title */

@@ -210,7 +210,7 @@ export class Viewer {
     const width = grid.clientWidth;
     const around = this.part("stage").offsetHeight - grid.offsetHeight;
     const height = Math.max(this.part("room").offsetHeight - around, 260);
-    const hasStrip = Boolean(large) && width > 560;
+    const hasStrip = Boolean(large) && width > 560 && this.panels.length > 1;
     grid.classList.toggle("with-strip", hasStrip);
     grid.classList.toggle("alone", Boolean(large) && !hasStrip);
     const fills = getComputedStyle(grid).getPropertyValue("--presenting") === "1";
