@@ -67,7 +67,9 @@ def _form(draft: Draft, work: session.Work | None) -> None:
     with st.container(horizontal=True):
         is_sent = st.button("Keep the changes" if is_edit else "Add this view", type="primary")
         if is_edit:
-            st.button("Cancel", on_click=begin)
+            st.button(
+                "Cancel", on_click=draft.rewrite, args=(name, at, draft.lessons[name].title, step)
+            )
     if not is_sent:
         return
     try:

@@ -92,4 +92,5 @@ def _file_of(draft: Draft, upload: Upload, work: session.Work) -> str:
     # As it is now, since the teacher goes on working. Each step's link says how it is drawn.
     name, frozen = f"{PurePath(upload.name).stem}.mvu", work.copy()
     frozen.study.view = frozen.study.view | vars(View())
+    taken |= {step.file for *_, step in draft.course.steps() if step.file}  # of a resumed course
     return draft.keep_file(name, data, partial(study_file, frozen), taken)

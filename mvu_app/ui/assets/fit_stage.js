@@ -4,7 +4,8 @@ window.mvu.stage ??= (() => {
   const STAGES = "[class*=st-key-stage], .st-key-viewer_stage";
 
   /**
-   * The height of the blocks and warnings that follow the stage and fit whole in `most` pixels. All else then begins below the screen.
+   * The height of the blocks and warnings that follow the stage and fit whole in `most` pixels.
+   * All else then begins below the screen.
    * @type {(stage: Element, page: Element, most: number) => number}
    */
   const captionsUnder = (stage, page, most) => {

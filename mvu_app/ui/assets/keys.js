@@ -23,6 +23,20 @@ window.mvu.keys ??= (() => {
     pressed.click();
   });
 
+  // A field sends its text when it loses focus. So Esc leaves it first, and only then the dialog.
+  /** @param {KeyboardEvent} event */
+  const leaveField = (event) => {
+    const field = /** @type {HTMLElement} */ (event.target);
+    if (
+      event.key !== "Escape" ||
+      !field.matches("[class*=st-key-course_] :is(textarea, input:not([role]))")
+    )
+      return;
+    event.stopPropagation();
+    /** @type {HTMLElement} */ (field.closest("[role=dialog]"))?.focus();
+  };
+  addEventListener("keydown", leaveField, true);
+
   addEventListener("click", (event) => {
     const target = /** @type {Element} */ (event.target);
     if (target.closest(".st-key-way_table button")) {

@@ -114,6 +114,7 @@ def test_a_figures_titles_do_not_collide_on_a_phone(visit, view):
     page = visit(view, size=(390, 844))
     assert not page.evaluate(COLLIDING_TITLES)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
+    page.get_by_role("button", name="Download").first.click(trial=True)  # Nothing covers it.
 
 
 def test_a_finger_draws_a_curve_without_scrolling_the_page(visit):
@@ -162,11 +163,12 @@ def test_views_of_an_upload_become_a_course(visit, tmp_path):
     dialog.get_by_role("textbox", name="What to notice").fill("Tow kinds.")
     dialog.get_by_role("textbox", name="A question to ask").fill("How many?")
     dialog.get_by_role("textbox", name="Its choices").fill("One\n* Two")
-    dialog.get_by_role("textbox", name="Its values").fill("4, 50")
     dialog.get_by_role("combobox").fill("k")
     page.get_by_role("option", name="k", exact=True).click()
-    dialog.get_by_role("button", name="Close").first.click()
-    settle(page)
+    dialog.get_by_role("textbox", name="Its values").fill("4, 50")
+    for _ in ("the field", "the dialog"):
+        page.keyboard.press("Escape")
+        settle(page)
     add_view(page)
     dialog.get_by_role("button", name="Add this view").click()
     expect(dialog).to_contain_text("k goes from 1 to 30", **WAIT)
