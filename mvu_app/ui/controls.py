@@ -211,12 +211,17 @@ def _bind(
     is_live = _show(name, value)
 
     def changed() -> None:
+        nonlocal value
+        # Streamlit takes any report for a change once the page has stopped drawing the widget.
+        if st.session_state[name] == value:
+            return
         # A browser reports a choice by its label. One that has just been renamed is no choice.
         if not is_live() or (options and st.session_state[name] not in options):
             return
+        value = st.session_state[name]
         if before:
-            before(st.session_state[name])
-        _store(name, st.session_state[name], default)
+            before(value)
+        _store(name, value, default)
 
     return {"key": name, "on_change": changed, **initial}
 

@@ -1,6 +1,7 @@
 """On every page, the address of a view that the user has changed restores it in a new session."""
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from mvu_app.shell.menu import PAGES
 from tests.app.conftest import figures
@@ -29,6 +30,20 @@ def view(app):
     values = {name: widget.value for name, widget in controls(app).items()}
     panels = [panel.get("points") for panel in viewer(app).get("panels", [])]
     return values, [*(figure["data"] for figure in figures(app)), *panels]
+
+
+def test_a_report_of_the_value_shown_writes_nothing_and_a_way_back_does():
+    def page():
+        import streamlit as st
+
+        from mvu_app.ui import controls, url
+
+        st.session_state.seen, report = [], controls._bind("n", 400, 400, {})["on_change"]
+        for st.session_state.n in (400, 25, 400):
+            report()
+            st.session_state.seen.append(url.read("n"))
+
+    assert AppTest.from_function(page).run(timeout=60).session_state.seen == [None, "25", "400"]
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -224,7 +224,7 @@ def test_the_address_follows_controls_pages_back_and_lessons(visit):
     page.get_by_role("button", name="Lessons").click()
     press(page, LESSONS["trefoil"].title)
     expect(control(page, "lesson_card")).to_contain_text(LESSONS["trefoil"].question, **WAIT)
-    press(page, "3. A plain circle")
+    page.get_by_role("button", name="A plain circle").click()
     settle(page)
     assert parameters(page) == {"data": "trefoil", "lesson": "trefoil"}
     assert in_view(page.locator(".player"))
