@@ -113,6 +113,11 @@ def choose(upload: Upload) -> None:
     url.write("metric", upload.metric)
 
 
+def linked_metric() -> str | None:
+    """The link's metric, if it is one that a user can choose."""
+    return url.read("metric") if url.read("metric") in _CHOSEN_METRICS else None
+
+
 def _arrive() -> None:
     """A new session takes the upload that its link names, or the study of ``mvu open``."""
     path = Path(os.environ.get(OPENED_AT_START, ""))
@@ -141,7 +146,7 @@ def _follow_the_link(upload: Upload) -> None:
         if url.read("study") not in (None, upload.link):
             st.toast("That view was of another file, which is no longer loaded.")
             choose(upload)
-        wanted = url.read("metric") if url.read("metric") in _CHOSEN_METRICS else None
+        wanted = linked_metric()
         if wanted != upload.metric and not upload.is_unshown:
             upload.change({"metric": wanted})
     url.write("study", upload.link)

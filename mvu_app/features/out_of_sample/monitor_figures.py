@@ -42,9 +42,10 @@ def monitor_figure(
     _add_shares(figure, shares, columns)
     listed = set()
     for trace in figure.data:
-        is_drawn = np.any(trace.x)
-        trace.update(legendgroup=trace.name, showlegend=bool(is_drawn) and trace.name not in listed)
-        listed |= {trace.name} if is_drawn else set()
+        is_first_drawn = trace.name not in listed and bool(np.any(trace.x))
+        trace.update(legendgroup=trace.name, showlegend=is_first_drawn)
+        if is_first_drawn:
+            listed.add(trace.name)
     figure.update_xaxes(title="Row", title_standoff=2, row=2)
     figure.update_xaxes(title="", tickformat=".0%", rangemode="tozero", row=2, col=3)
     return figure.update_layout(

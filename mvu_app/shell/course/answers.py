@@ -1,7 +1,6 @@
 """A visitor's choices. A reload keeps them, and a lesson that is opened afresh asks again."""
 
 from dataclasses import dataclass
-from functools import partial
 from weakref import WeakValueDictionary
 
 import pandas as pd
@@ -53,9 +52,10 @@ def table(course: Course, answers: dict[Place, str]) -> pd.DataFrame:
 
 
 def save_button(course: Course, key: str) -> None:
+    answers = dict(chosen())  # The file is made on a click, outside the session.
     st.download_button(
         "My answers",
-        partial(frame_file, table(course, chosen())),
+        lambda: frame_file(table(course, answers)),
         "answers.csv",
         "text/csv",
         key=key,

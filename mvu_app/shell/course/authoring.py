@@ -67,6 +67,7 @@ def _form(draft: Draft, work: session.Work | None) -> None:
     with st.container(horizontal=True):
         is_sent = st.button("Keep the changes" if is_edit else "Add this view", type="primary")
         if is_edit:
+            # Writing the step back unchanged ends the edit, and retires the fields with their text.
             st.button(
                 "Cancel", on_click=draft.rewrite, args=(name, at, draft.lessons[name].title, step)
             )

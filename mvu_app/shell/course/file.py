@@ -96,7 +96,7 @@ def course_text(course: Course) -> str:
 def checked_step(given: Mapping[str, Any], page: str = "mvu") -> Step:
     """A step from its keys in the file. Raises `Mistake`."""
     _check_keys(given, _STEP, ("notice",), "step")
-    page, view = _page(given, page), given.get("view", "")
+    page, view = _page(given.get("page", page)), given.get("view", "")
     if re.match(r"https?://|[/?]", view):  # a whole address, from the address bar
         page, view = _address(view, page)
     lists = {name: tuple(given.get(name, ())) for name in ("choices", "values")}
@@ -127,7 +127,7 @@ def _course(content: dict[str, Any], folder: Path | None) -> Course:
             _check_keys(table, _LESSON, ("title", "steps"), "lesson")
             if not table["steps"] or not all(isinstance(it, dict) for it in table["steps"]):
                 raise Mistake(f"Begin each step with the line [[{name}.steps]].", "steps")
-            page, steps = _page(table, "mvu"), []
+            page, steps = _page(table.get("page", "mvu")), []
             for at, given in enumerate(table["steps"]):
                 keys = (name, "steps", at)
                 steps.append(step := checked_step(given, page))
@@ -163,9 +163,9 @@ def instead(name: str, known: Collection[str]) -> str:
     return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
 
 
-def _page(given: Mapping[str, Any], default: str) -> str:
-    if (page := given.get("page", default)) not in PAGES:
-        raise Mistake(f"There is no page {quote(page)}. {instead(page, PAGES)}", "page")
+def _page(page: str, key: str = "page") -> str:
+    if page not in PAGES:
+        raise Mistake(f"There is no page {quote(page)}. {instead(page, PAGES)}", key)
     return page
 
 
@@ -175,9 +175,7 @@ def _address(address: str, page: str) -> tuple[str, str]:
     except ValueError as error:
         raise Mistake("This address cannot be read. Copy it again.", "view") from error
     if parts.path or parts.netloc:
-        page = parts.path.rpartition("/")[2] or "mvu"
-    if page not in PAGES:
-        raise Mistake(f"There is no page {quote(page)}. {instead(page, PAGES)}", "view")
+        page = _page(parts.path.rpartition("/")[2] or "mvu", "view")
     kept = [it for it in parts.query.split("&") if it.partition("=")[0] not in FRAME]
     return page, "&".join(kept)
 
@@ -188,7 +186,7 @@ def _check_view(step: Step) -> None:
     if odd := [it for it in step.view.split("&") if it and not re.match(r"\w+=", it)]:
         raise Mistake(f"Cannot read {quote(odd[0])}. A view looks like data=helix&k=4.", "view")
     known, tabs, page = PARAMETERS[step.page], TABS[step.page], f"The page {step.page}"
-    for name in (it for it in parameters if it not in (*known, *FRAME)):
+    if name := next((it for it in parameters if it not in (*known, *FRAME)), None):
         others = [other for other, names in PARAMETERS.items() if name in names]
         how = f'Did you mean page = "{others[0]}"?' if others else instead(name, known)
         raise Mistake(f"{page} has no setting {quote(name)}. {how}", "view")

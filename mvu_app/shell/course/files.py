@@ -12,7 +12,6 @@ from mvu_app.ui import text, url
 from mvu_app.upload import panel
 from mvu_app.upload.state import Upload
 from mvu_engine.errors import InputError
-from mvu_engine.limits import METRICS
 
 
 def titles() -> dict[str, str]:
@@ -31,8 +30,7 @@ def opened(link: str, progress: DeltaGenerator) -> Upload:
             lent[link] = Upload.of(Path(name).name, raw, link=link)
         except OSError as error:
             raise InputError(f"The course's file {name} can no longer be read.") from error
-    upload, asked = lent[link], url.read("metric")
-    wanted = asked if asked in METRICS and asked != "precomputed" else None
+    upload, wanted = lent[link], panel.linked_metric()
     if wanted != upload.metric and not upload.is_saved:
         upload.change({"metric": wanted})
     with progress:
