@@ -1,4 +1,5 @@
 // What is drawn over a panel's dots. `spot` gives a row's place in pixels.
+import { clamp } from "../shared/dom.js";
 import { unpack } from "../shared/packing.js";
 import { LIT } from "./look.js";
 
@@ -40,7 +41,8 @@ export function drawFaults(pen, spot, faults, states, scheme) {
   const globalAlpha = Math.min(0.35 + 30 / torn.length, 0.9);
   strokePairs(pen, spot, torn, { strokeStyle: scheme.torn, lineWidth: 1.1, globalAlpha });
   const crossed = unpack(faults.false).filter((row) => states[row] === LIT);
-  strokeCrosses(pen, spot, crossed, scheme.alert, states.length > 600 ? 2.4 : 4.5);
+  const spacing = Math.sqrt((pen.canvas.clientWidth * pen.canvas.clientHeight) / states.length);
+  strokeCrosses(pen, spot, crossed, scheme.alert, clamp(0.14 * spacing, 2.4, 4.5));
 }
 
 /**
